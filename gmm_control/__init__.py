@@ -1,0 +1,88 @@
+"""Momentum methods as python-control systems.
+
+How fast does a method converge, how much does it amplify gradient errors, what is the worst error,
+what destabilizes it, and which parameters should you use?
+
+>>> sys = gmm.ss(gmm.rs_heavy_ball(mu=0.5, L=30), [0.5, 4, 30])
+>>> sys.hinf_norm(), sys.cross_check().agrees
+(1.0, True)
+
+The examples in the docstrings assume ``import control as ct``, ``import gmm_control as gmm`` and
+``import numpy as np``.
+"""
+
+from . import problems
+from ._analysis.norms import convergence_rate, h2_norm, hinf_norm, is_optimally_robust, peak
+from ._analysis.parameter_map import parameter_map
+from ._analysis.radii import (
+    multiplicative_noise_level,
+    real_radius_bounds,
+    relative_noise_margin,
+    stability_radius,
+)
+from ._analysis.spectral_sets import spectral_value_set
+from ._analysis.worst_case import worst_case_input
+from ._compare import compare
+from ._method import Method
+from ._quadratic.quadratic import Quadratic
+from ._simulation.adversary import adversarial_response
+from ._simulation.objective import Objective
+from ._simulation.simulate import simulate
+from ._systems.cross_check import cross_check
+from ._systems.nonlinear import nlsys
+from ._systems.state_space import GMMStateSpace, ss
+from ._systems.transfer import loop_tf, tf
+from ._tunings import (
+    fastest_gradient_descent,
+    fastest_nesterov,
+    gradient_descent,
+    heavy_ball,
+    nesterov,
+    robust_accelerated,
+    robust_momentum,
+    rs_gradient_descent,
+    rs_heavy_ball,
+    standard_methods,
+    triple_momentum,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GMMStateSpace",
+    "Method",
+    "Objective",
+    "Quadratic",
+    "adversarial_response",
+    "compare",
+    "convergence_rate",
+    "cross_check",
+    "fastest_gradient_descent",
+    "fastest_nesterov",
+    "gradient_descent",
+    "h2_norm",
+    "heavy_ball",
+    "hinf_norm",
+    "is_optimally_robust",
+    "loop_tf",
+    "multiplicative_noise_level",
+    "nesterov",
+    "nlsys",
+    "parameter_map",
+    "peak",
+    "problems",
+    "real_radius_bounds",
+    "relative_noise_margin",
+    "robust_accelerated",
+    "robust_momentum",
+    "rs_gradient_descent",
+    "rs_heavy_ball",
+    "simulate",
+    "spectral_value_set",
+    "ss",
+    "stability_radius",
+    "standard_methods",
+    "tf",
+    "triple_momentum",
+    "worst_case_input",
+]

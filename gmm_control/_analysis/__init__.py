@@ -1,0 +1,1 @@
+"""What a method does on a quadratic, in closed form and without a state-space matrix."""

@@ -1,0 +1,92 @@
+"""Gain and rate over arrays of parameters."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _limits
+from .._checks import Array
+from .._display import Result
+from .._mode import Mode
+from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .norms import gain_floor
+
+_BLOCK = 8192  # parameter triples at a time, so that the intermediate arrays stay in cache
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ParameterMap(Result):
+    """Gain and rate for each triple of parameters. All arrays have the broadcast shape.
+
+    Attributes
+    ----------
+    gain, rate : ndarray
+        `hinf_norm`, which is ``inf`` where the method diverges, and `convergence_rate`.
+    alpha, beta, nu : ndarray
+        The parameters.
+    mu, L : float
+        The ends of the spectrum.
+    """
+
+    gain: Array
+    rate: Array
+    mu: float
+    L: float
+    alpha: Array = field(repr=False)
+    beta: Array = field(repr=False)
+    nu: Array = field(repr=False)
+
+    @property
+    def optimally_robust(self) -> Any:
+        """Where the gain is at the floor, to nine digits."""
+        return self.gain <= gain_floor(self.mu) * (1 + 1e-9)
+
+
+def parameter_map(
+    alpha: ArrayLike, beta: ArrayLike, nu: ArrayLike, quadratic: QuadraticLike
+) -> ParameterMap:
+    """`hinf_norm` and `convergence_rate` for arrays of parameters: ``.gain .rate``.
+
+    Parameters
+    ----------
+    alpha, beta, nu : array_like
+        As for `Method`. They are broadcast against each other.
+    quadratic : Quadratic, or what makes one
+
+    Examples
+    --------
+    >>> gmm.parameter_map([0.1, 0.19, 0.3], 0, 0, [0.5, 10]).gain.round(4).tolist()
+    [1.0, 4.2485, inf]
+    """
+    quadratic = as_quadratic(quadratic)
+    names = ("alpha", "beta", "nu")
+    arrays = [_checks.real_array(*pair) for pair in zip(names, (alpha, beta, nu), strict=True)]
+    _checks.require_entries("alpha", arrays[0], arrays[0] > 0, "positive")
+    for name, array in zip(names[1:], arrays[1:], strict=True):
+        _checks.require_entries(name, array, array >= 0, "zero or positive")
+    shapes = [array.shape for array in arrays]
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            f"alpha, beta and nu must broadcast together, got shapes {shapes}; "
+            "for a grid, pass alpha[None, :] and beta[:, None]"
+        ) from None
+    _limits.require_room("a parameter map", shape, "use a coarser grid")
+
+    gain, rate = np.empty(shape), np.empty(shape)
+    access: Any = [["readonly"]] * 3 + [["writeonly"]] * 2
+    blocks = np.nditer(
+        [*arrays, gain, rate], ["external_loop", "buffered"], access, buffersize=_BLOCK
+    )
+    with blocks, np.errstate(all="ignore"):
+        for alphas, betas, nus, gains, rates in blocks:
+            low, high = (Mode(alphas, betas, nus, end) for end in (quadratic.mu, quadratic.L))
+            np.maximum(low.gain(), high.gain(), out=gains)
+            np.maximum(low.rate(), high.rate(), out=rates)
+    parameters = (np.broadcast_to(array, shape) for array in arrays)
+    return ParameterMap(
+        _checks.frozen(gain), _checks.frozen(rate), quadratic.mu, quadratic.L, *parameters
+    )

@@ -1,0 +1,165 @@
+"""How large a feedback ``w = Delta z`` must be to destabilize a method."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks, _limits
+from .._display import Result
+from .._method import Method, check_method
+from .._mode import Mode
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
+from .norms import converges, end_modes, gain_floor, hinf_norm, peak
+from .real_radius import Crossing, real_crossing, second_gain_bound
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StabilityRadius(Result):
+    """The smallest destabilizing feedback from the suboptimality output to the gradient error.
+
+    Attributes
+    ----------
+    radius : float
+        Its spectral norm; 0 if the method diverges as it is.
+    omega : float
+        It puts a pole at ``exp(1j * omega)``. For a divergent method, the angle of the worst pole.
+    """
+
+    radius: float
+    omega: float
+    _crossing: Crossing = field(repr=False)
+    _quadratic: Quadratic = field(repr=False)
+
+    @cached_property
+    def factors(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """``(left, right)`` of shapes (d, r) and (r, d), r <= 2, whose product is the feedback."""
+        quadratic, modes = self._quadratic, self._crossing.modes
+        d = quadratic.dimension
+        # Wherever `ss` can be built, its eigenvectors are the ones to use.
+        as_in_ss = d <= _limits.SYSTEM or len(modes) == 2
+        vector = quadratic._spectrum.column if as_in_ss else quadratic._end_vector
+        left = np.column_stack([vector(mode) for mode in modes]) @ self._crossing.block
+        right = np.zeros((len(modes), d))
+        right[range(len(modes)), modes] = 1
+        return _checks.frozen(left), _checks.frozen(right)
+
+    @property
+    def perturbation(self) -> NDArray[Any]:
+        """The d x d matrix Delta: ``A + B @ Delta @ C`` of `ss` has a pole on the unit circle.
+
+        Its dtype is complex only if its entries are.
+        """
+        d = self._quadratic.dimension
+        _limits.require_room("the perturbation", (d, d), "use .factors, its low-rank form")
+        left, right = self.factors
+        return left @ right
+
+
+def stability_radius(
+    method: Method, quadratic: QuadraticLike, field: str = "complex"
+) -> StabilityRadius:
+    """The norm of the smallest Delta for which ``w = Delta z`` stops the method converging.
+
+    Here z is the suboptimality output of `ss`. The complex radius is ``1 / hinf_norm``. The real
+    radius is exact too; it needs the whole spectrum unless the peak is at frequency 0 or pi, where
+    the two radii are equal.
+
+    Parameters
+    ----------
+    method : Method
+    quadratic : Quadratic, or what makes one
+    field : {"complex", "real"}
+        What the entries of Delta may be.
+
+    Returns
+    -------
+    StabilityRadius
+        With ``.radius .omega .perturbation``, and ``.factors`` for the low-rank form.
+
+    Examples
+    --------
+    >>> method = gmm.Method(0.1, 0.9)
+    >>> gmm.stability_radius(method, [1, 2, 9, 10]).radius
+    0.3937003...
+    >>> real = gmm.stability_radius(method, [1, 2, 9, 10], "real")
+    >>> real.radius
+    0.4587907...
+    >>> closed = ct.feedback(gmm.ss(method, [1, 2, 9, 10]), real.perturbation, sign=1)
+    >>> print(f"{max(abs(closed.poles())):.9f}")
+    1.000000000
+    """
+    method, quadratic = check_method(method), as_quadratic(quadratic)
+    _checks.choice("field", field, ("complex", "real"))
+    if not converges(method, quadratic):
+        worst = max(end_modes(method, quadratic), key=Mode.rate)
+        with np.errstate(all="ignore"):
+            angle = abs(np.angle(max(worst.poles(), key=abs)))
+        omega = float(angle) if np.isfinite(angle) else math.pi
+        crossing = Crossing(0.0, omega, [0], np.zeros((1, 1)))
+    else:
+        top = peak(method, quadratic)
+        at_an_end = top.omega in (0, math.pi)
+        if field == "real" and not at_an_end:
+            crossing = real_crossing(method, quadratic.eigenvalues)
+        else:
+            inverse = -Mode.of(method, top.eigenvalue).on_circle(top.omega)
+            block = np.array([[inverse.real if at_an_end else inverse]]) / abs(inverse) / top.gain
+            end = 0 if top.eigenvalue == quadratic.mu else -1
+            crossing = Crossing(1 / top.gain, top.omega, [end], block)
+    return StabilityRadius(crossing.radius, crossing.omega, crossing, quadratic)
+
+
+def real_radius_bounds(method: Method, quadratic: QuadraticLike) -> tuple[float, float]:
+    """Gürbüzbalaban's lower and upper bounds on the real stability radius.
+
+    The lower one is the complex radius. If the peak is at frequency 0 or pi, so is the upper one.
+    Otherwise the upper one comes from two distinct modes near the ends of the spectrum, and is
+    ``inf`` for d = 1. `stability_radius` gives the exact value.
+
+    Examples
+    --------
+    >>> lower, upper = gmm.real_radius_bounds(gmm.Method(0.1, 0.9), [1, 2, 9, 10])
+    >>> round(lower, 5), round(upper, 5)
+    (0.3937, 0.45883)
+    """
+    quadratic = as_quadratic(quadratic)
+    lower = stability_radius(method, quadratic)
+    if lower.radius == 0 or lower.omega in (0, math.pi):
+        return lower.radius, lower.radius
+    return lower.radius, max(lower.radius, second_gain_bound(method, quadratic.eigenvalues))
+
+
+def multiplicative_noise_level(method: Method, quadratic: QuadraticLike) -> float:
+    """The complex stability radius as a share of the best that any method has.
+
+    This is Gürbüzbalaban's ``p* = 1 / (hinf_norm * sqrt(2 * mu))``. It answers: *how large may
+    Delta be, in units of* ``sqrt(2 * mu)``, *in errors of the form* ``w = Delta z``? Such errors
+    obey ``|w| <= p |grad f(x)|``, but most errors that obey this bound are not of that form. For
+    all of those, see `relative_noise_margin`.
+
+    Examples
+    --------
+    >>> round(gmm.multiplicative_noise_level(gmm.rs_gradient_descent(1, 100), [1, 100]), 9)
+    1.0
+    """
+    quadratic = as_quadratic(quadratic)
+    return gain_floor(quadratic.mu) / hinf_norm(method, quadratic)
+
+
+def relative_noise_margin(method: Method, quadratic: QuadraticLike) -> float:
+    """The relative error of the gradient that a method is sure to survive.
+
+    It answers: *below which p does the method converge under every error with*
+    ``|w[k]| <= p |grad f(y[k])|``? By the small-gain theorem this is ``1 / hinf_norm`` of the
+    gradient output. It needs the whole spectrum. Compare `multiplicative_noise_level`.
+
+    Examples
+    --------
+    >>> round(gmm.relative_noise_margin(gmm.rs_gradient_descent(1, 100), [1, 100]), 9)
+    0.1
+    """
+    return 1 / hinf_norm(method, quadratic, output="gradient")

@@ -1,0 +1,147 @@
+"""The gradient errors that a method amplifies most."""
+
+import math
+from dataclasses import dataclass, field
+
+import control as ct
+import numpy as np
+from scipy.signal import lfilter
+
+from .. import _checks, _limits
+from .._checks import Array
+from .._display import Result
+from .._method import Method, label
+from .._mode import Mode, damped_cosine_energy
+from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .._signals import INPUT, OUTPUT, numbered, state_names
+from .norms import peak
+
+# A little over the 99% that is promised, so that a simulation of `duration` steps keeps it too.
+_DEFAULT_SHARE = 0.991
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WorstCaseInput(Result):
+    """The errors ``w[k] = a * (1 - h)**k * cos(omega * k) * direction``, of unit energy.
+
+    Attributes
+    ----------
+    gain : float
+        The exact ratio of l2 norms that this input achieves over an infinite horizon.
+    norm : float
+        The H-infinity norm, which `gain` approaches as `h` goes to zero.
+    omega, eigenvalue : float
+        Those of `peak`.
+    h : float
+        The decay per step.
+    direction : ndarray
+        A unit eigenvector of the Hessian for `eigenvalue`.
+    method : Method
+    """
+
+    gain: float
+    norm: float
+    omega: float
+    eigenvalue: float
+    h: float
+    direction: Array
+    method: Method = field(repr=False)
+    _channel: int = field(repr=False)
+
+    @property
+    def duration(self) -> int:
+        """A number of steps after which both the input and the response have died out."""
+        slowest = min(self.h, 1 - Mode.of(self.method, self.eigenvalue).rate())
+        return math.ceil(7 / slowest) + 2
+
+    def signal(self, steps: int) -> Array:
+        """The errors as an array of shape (d, steps), ready for `control.forced_response`."""
+        return np.outer(self.direction, self._amplitudes(steps, rows=self.direction.size)[0])
+
+    def response(self, steps: int) -> ct.TimeResponseData:
+        """What `ss` does under `signal` from the minimizer, computed from the one excited mode."""
+        d = self.direction.size
+        error, position = self._amplitudes(steps, rows=4 * d)
+        outputs = np.zeros((d, steps))
+        outputs[self._channel] = math.sqrt(self.eigenvalue / 2) * position
+        states = np.zeros((2 * d, steps))
+        np.outer(self.direction, position, out=states[:d])
+        states[d:, 1:] = states[:d, :-1]
+        return ct.TimeResponseData(
+            np.arange(steps, dtype=float),
+            outputs,
+            states,
+            np.outer(self.direction, error),
+            issiso=d == 1,
+            output_labels=numbered(OUTPUT["suboptimality"], d),
+            state_labels=state_names(d),
+            input_labels=numbered(INPUT, d),
+            sysname=label(self.method),
+            title="Response to the worst-case gradient errors",
+        )
+
+    def _amplitudes(self, steps: int, rows: int = 1) -> tuple[Array, Array]:
+        """The error and ``x - x*`` along `direction`."""
+        steps = _checks.count("steps", steps)
+        _limits.require_room(
+            "a signal", (rows, steps), "ask for fewer steps; .gain is exact without any"
+        )
+        error = damped_cosine(self.h, self.omega, np.arange(steps))
+        mode = Mode.of(self.method, self.eigenvalue)
+        return error, lfilter([0, *mode.numerator("distance")], [1, mode.b, mode.c], error)
+
+
+def worst_case_input(
+    method: Method, quadratic: QuadraticLike, h: float | None = None
+) -> WorstCaseInput:
+    """Gradient errors of unit energy that all but attain the H-infinity norm.
+
+    They oscillate at the peak frequency along the peak's eigenvector and decay slowly
+    (Gürbüzbalaban). Only that eigenvector is computed.
+
+    Parameters
+    ----------
+    method : Method
+    quadratic : Quadratic, or what makes one
+    h : float, optional
+        The decay per step, in (0, 1). By default it is the largest power of 1/2 at which the input
+        achieves over 99% of the norm.
+
+    Returns
+    -------
+    WorstCaseInput
+        With ``.omega .eigenvalue .direction .h .gain``, ``.signal(steps)``, ``.response(steps)``.
+
+    Raises
+    ------
+    ValueError
+        If the method diverges.
+
+    Examples
+    --------
+    >>> method = gmm.heavy_ball(0.5, 32)
+    >>> worst = gmm.worst_case_input(method, [0.5, 32])
+    >>> response = ct.forced_response(gmm.ss(method, [0.5, 32]), U=worst.signal(worst.duration))
+    >>> print(f"{np.linalg.norm(response.outputs):.3f} {worst.gain:.3f} {worst.norm:.3f}")
+    7.954 7.954 8.000
+    """
+    quadratic = as_quadratic(quadratic)
+    if h is not None:
+        h = _checks.proper_fraction("h", h)
+        if h < 1e-150:
+            raise ValueError(f"h must be at least 1e-150, or the energy overflows; got {h}")
+    top = peak(method, quadratic)
+    mode = Mode.of(method, top.eigenvalue)
+    if h is None:
+        h = 0.5
+        while mode.energy_gain(h, top.omega) < _DEFAULT_SHARE * top.gain and h > 1e-150:
+            h /= 2
+    end = 0 if top.eigenvalue == quadratic.mu else -1
+    gain = min(mode.energy_gain(h, top.omega), top.gain)
+    direction = _checks.frozen(quadratic._end_vector(end))
+    return WorstCaseInput(gain, top.gain, top.omega, top.eigenvalue, h, direction, method, end)
+
+
+def damped_cosine(h: float, omega: float, k: Array | int) -> Array:
+    """``(1 - h)**k * cos(omega * k)``, scaled to unit energy over all k >= 0."""
+    return np.exp(k * math.log1p(-h)) * np.cos(omega * k) / damped_cosine_energy(h, omega) ** 0.5

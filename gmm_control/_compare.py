@@ -1,0 +1,134 @@
+"""Several methods on one quadratic, as a table."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from . import _checks
+from ._analysis.norms import convergence_rate, gain_floor, peak
+from ._display import Result, html_table, printable, text_table
+from ._method import Method, label
+from ._quadratic.quadratic import QuadraticLike, as_quadratic
+from ._systems.cross_check import CrossCheck, cross_check
+
+_HEADER = (
+    *("method", "alpha", "beta", "nu", "rate"),
+    *("closed form", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda"),
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ComparisonRow(Result):
+    """One method in a `Comparison`. The peak's `omega` and `eigenvalue` are None if it diverges."""
+
+    name: str
+    method: Method
+    rate: float
+    gain: float
+    omega: float | None
+    eigenvalue: float | None
+    check: CrossCheck
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    """A table that prints in a terminal and in a notebook, and iterates over its rows.
+
+    Attributes
+    ----------
+    rows : tuple
+        One for each method, with ``.name .method .rate .gain .omega .eigenvalue .check``.
+    mu, L : float
+    dimension : int
+    """
+
+    rows: tuple[ComparisonRow, ...]
+    mu: float
+    L: float
+    dimension: int
+
+    def __iter__(self) -> Iterator[ComparisonRow]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        table = text_table(_HEADER, [_cells(row) for row in self])
+        return "\n".join([self._title(), "", table, "", *map(printable, self._notes())])
+
+    def _repr_html_(self) -> str:
+        caption = " ".join([self._title() + ".", *self._notes()])
+        return html_table(_HEADER, [_cells(row) for row in self], caption)
+
+    def _title(self) -> str:
+        return (
+            f"d = {self.dimension}, mu = {self.mu:.9g}, L = {self.L:.9g}, "
+            f"kappa = {self.L / self.mu:.6g}, gain floor = {gain_floor(self.mu):.8g}"
+        )
+
+    def _notes(self) -> list[str]:
+        disputes = [f"{row.name}: {row.check.verdict}." for row in self if not row.check.agrees]
+        return [f"slycot was given {self.rows[0].check.system}.", *disputes]
+
+
+def compare(
+    methods: Mapping[str, Method] | Iterable[Method] | Method, quadratic: QuadraticLike
+) -> Comparison:
+    """Parameters, rate, H-infinity norm, `cross_check` and peak of several methods.
+
+    Parameters
+    ----------
+    methods : mapping, iterable or Method
+        The keys of a mapping name the rows; otherwise the methods' own names do.
+    quadratic : Quadratic, or what makes one
+
+    Examples
+    --------
+    >>> table = gmm.compare([gmm.nesterov(0.5, 32), gmm.heavy_ball(0.5, 32)], [0.5, 32])
+    >>> [(row.name, round(row.gain, 6), row.check.agrees) for row in table]
+    [('NAG', 1.0, True), ('HB', 8.0, True)]
+    """
+    quadratic = as_quadratic(quadratic)
+    rows = []
+    for name, method in _named(methods):
+        check = cross_check(method, quadratic)
+        top = peak(method, quadratic).eigenvalue if check.closed_form < math.inf else None
+        rate = convergence_rate(method, quadratic)
+        rows.append(ComparisonRow(name, method, rate, check.closed_form, check.omega, top, check))
+    return Comparison(tuple(rows), quadratic.mu, quadratic.L, quadratic.dimension)
+
+
+def rate_text(rate: float) -> str:
+    """A rate with enough digits to tell it from 1."""
+    extra = math.floor(-math.log10(1 - rate)) if 0 < rate < 1 else 0
+    return f"{rate:.{min(max(6, extra + 4), 16)}f}" if rate < 1e6 else f"{rate:.6g}"
+
+
+def _named(methods: object) -> list[tuple[str, Method]]:
+    if isinstance(methods, Method):
+        methods = [methods]
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        raise TypeError(f"methods must be a list or a dict of them, got {_checks.describe(methods)}")
+    keyed = methods.items() if isinstance(methods, Mapping) else ((None, m) for m in methods)
+    checked = [(key, _checks.instance("each of methods", m, Method)) for key, m in keyed]
+    if not checked:
+        raise ValueError("methods is empty; standard_methods(mu, L) gives eight to start from")
+    return [(label(method) if key is None else str(key), method) for key, method in checked]
+
+
+def _cells(row: ComparisonRow) -> list[str]:
+    check = row.check
+    return [
+        row.name,
+        f"{row.method.alpha:.6g}",
+        f"{row.method.beta:.6g}",
+        f"{row.method.nu:.6g}",
+        rate_text(row.rate),
+        f"{check.closed_form:.8g}",
+        f"{check.slycot:.8g}",
+        f"{check.relative_difference:.1e}",
+        "yes" if check.agrees else "NO",
+        "diverges" if row.omega is None else "pi" if row.omega == math.pi else f"{row.omega:.6g}",
+        "-" if row.eigenvalue is None else f"{row.eigenvalue:.6g}",
+    ]

@@ -1,0 +1,65 @@
+"""Tables as text and as HTML. Whatever a user wrote stays text in both."""
+
+import dataclasses
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+Rows = Sequence[Sequence[str]]
+
+
+def text_table(header: Sequence[str], rows: Rows) -> str:
+    """Aligned columns: the first to the left, the others to the right."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+        for first, *rest in lines
+    )
+
+
+def html_table(header: Sequence[str], rows: Rows, caption: str = "") -> str:
+    """A table that neither a browser nor MathJax reads as markup."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">'
+        + (f"<caption>{html.escape(caption)}</caption>" if caption else "")
+        + f"<thead>{line('th', header)}</thead>"
+        + f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
+    )
+
+
+def printable(text: str) -> str:
+    """`text` with line breaks and terminal escapes spelled out."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+class Result:
+    """Base of the result dataclasses: a short `repr`, and a table in a notebook.
+
+    Subclasses pass ``repr=False`` to `dataclass`, and to `field` for what should stay hidden.
+    """
+
+    def _shown(self: Any) -> list[tuple[str, str]]:
+        fields = (field.name for field in dataclasses.fields(self) if field.repr)
+        return [(name, _brief(getattr(self, name))) for name in fields]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join('='.join(item) for item in self._shown())})"
+
+    def _repr_html_(self) -> str:
+        return html_table([type(self).__name__, ""], self._shown())
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    if isinstance(value, np.ndarray):
+        return f"<array of shape {value.shape}>" if value.ndim else _brief(value.item())
+    return repr(value)

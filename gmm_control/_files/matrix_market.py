@@ -1,0 +1,102 @@
+"""Matrix Market files: strict checks of the text, then SciPy's reader."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+from .. import _limits
+from .binary import require_enough_entries
+from .numbers import PLAIN_NUMBER, symmetrized
+
+_NOT_DATA = re.compile(r"\n[ \t]*(?:%[^\n]*)?(?=\n)")
+
+
+def read_matrix_market(text: str) -> Any:
+    """A dense or sparse matrix."""
+    text = "\n" + text + "\n"  # so that every line has a line end on either side
+    lines = re.finditer(r"\S[^\n]*", text)
+    banner = next(lines)[0].lower().split()
+    layout, symmetry = _read_banner(banner)
+    size_line = next((line for line in lines if not line[0].startswith("%")), None)
+    words = size_line[0].split() if size_line else []
+    if not size_line or not re.fullmatch(
+        r"\d{1,18} \d{1,18}" + r" \d{1,18}" * (layout == "coordinate"), " ".join(words), re.ASCII
+    ):
+        where = f"line {text.count(chr(10), 0, size_line.start())}" if size_line else "the file"
+        raise ValueError(f"{where} should give the size of the matrix, got {' '.join(words)!r}")
+
+    rows, columns, *stored = map(int, words)
+    if symmetry != "general" and rows != columns:
+        raise ValueError(f"a symmetric matrix must be square, got shape {(rows, columns)}")
+    if stored:
+        entries = stored[0]
+        _limits.require_room("the declared list of entries", (entries,), "is the header damaged?")
+        require_enough_entries((rows, columns), entries)
+    else:
+        _limits.require_room("the declared matrix", (rows, columns), "is the header damaged?")
+        entries = rows * columns if symmetry == "general" else rows * (rows + 1) // 2
+    if rows * columns == 0:
+        raise ValueError("the matrix is empty")
+
+    _require_numbers(text, size_line.end(), layout)
+    body = _NOT_DATA.sub("", text[size_line.end() :])
+    if (found := body.count("\n") - 1) != entries:
+        raise ValueError(f"the header declares {entries:,} entries, and the file has {found:,}")
+    # SciPy would cut a Fortran exponent off, and an "integer" file's decimals too.
+    body = body.translate(str.maketrans("dD", "ee")).replace(" +", " ").replace("\t+", " ")
+    head = f"%%MatrixMarket matrix {layout} real {symmetry}\n{' '.join(words)}"
+    try:
+        matrix = scipy.io.mmread(io.BytesIO((head + body.replace("\n+", "\n")).encode()))
+    except (ValueError, OverflowError) as error:
+        reason = re.sub(r"^Line \d+: ", "", str(error))  # counted without the comments
+        raise ValueError(f"an entry does not fit the shape {(rows, columns)}: {reason}") from None
+    if stored and symmetry != "general":
+        _require_one_triangle(matrix)
+    if symmetry != "general":
+        return matrix
+    return symmetrized(matrix, (line.split()[-1] for line in io.StringIO(body[1:])))
+
+
+def _read_banner(words: list[str]) -> list[str]:
+    allowed = (
+        ("matrix",),
+        ("coordinate", "array"),
+        ("real", "double", "integer"),
+        ("general", "symmetric", "hermitian"),
+    )
+    if len(words) != 5:
+        raise ValueError(
+            "line 1 should read like '%%MatrixMarket matrix coordinate real symmetric'"
+        )
+    for word, options in zip(words[1:], allowed, strict=True):
+        if word not in options:
+            raise ValueError(
+                f"line 1 says {word!r}, and a real symmetric Hessian needs {' or '.join(options)}"
+            )
+    return [words[2], "general" if words[4] == "general" else "symmetric"]
+
+
+def _require_numbers(text: str, start: int, layout: str) -> None:
+    """SciPy stops at the first odd character of a value, and would read 1,5 as 1."""
+    position = r"\d+[ \t]+\d+[ \t]+" if layout == "coordinate" else ""
+    good = rf"[ \t]*(?:{position}{PLAIN_NUMBER}[ \t]*|%[^\n]*)?\n"
+    if bad := re.compile(rf"\n(?!{good})([^\n]+)", re.ASCII).search(text, start):
+        wanted = "a row, a column and a finite number" if position else "one finite number"
+        line = text.count("\n", 0, bad.end())
+        raise ValueError(f"line {line} should hold {wanted}, got {bad[1].strip()[:60]!r}")
+
+
+def _require_one_triangle(matrix: Any) -> None:
+    """An entry given on both sides of the diagonal would be added to its own mirror image."""
+    ones = np.ones(matrix.nnz)
+    counts = scipy.sparse.csr_array((ones, (matrix.row, matrix.col)), shape=matrix.shape).tocoo()
+    if counts.nnz < matrix.nnz:
+        at = counts.data.argmax()
+        raise ValueError(
+            f"entry ({counts.row[at] + 1}, {counts.col[at] + 1}) is given twice; a file marked "
+            "'symmetric' lists one triangle, so mark it 'general' if it has both"
+        )

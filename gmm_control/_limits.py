@@ -1,0 +1,30 @@
+"""Size limits. Each is tested before anything of that size is allocated."""
+
+import math
+
+#: Numbers in one array that the package builds or reads from a file (800 MB).
+ENTRIES = 100_000_000
+#: Dimension of a sparse matrix or an operator whose whole spectrum is wanted.
+SPECTRUM = 5_000
+#: Dimension of a dense state-space system, which has twice as many states.
+SYSTEM = 2_000
+#: Dimension of a transfer matrix, which has its square of entries.
+TRANSFER = 100
+
+
+def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:
+    """Refuse an array of more than `ENTRIES` numbers."""
+    if math.prod(shape) > ENTRIES:
+        raise ValueError(
+            f"{what} of shape {shape} is too large for memory: "
+            f"the limit is {ENTRIES:,} numbers; {way_out}"
+        )
+
+
+def require_dimension(what: str, dimension: int, limit: int, way_out: str) -> None:
+    """Refuse a dimension above `limit`."""
+    if dimension > limit:
+        raise ValueError(
+            f"{what} is limited to dimension {limit:,}, and this quadratic has "
+            f"dimension {dimension:,}; {way_out}"
+        )

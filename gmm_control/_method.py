@@ -1,0 +1,99 @@
+"""The three numbers that make a momentum method."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import _checks
+from ._display import html_table
+
+
+@dataclass(frozen=True)
+class Method:
+    """A generalized momentum method with constant parameters.
+
+    With the gradient error ``w[k]``, and ``x[-1] = x[0]``::
+
+        y[k]   = x[k] + nu * (x[k] - x[k-1])
+        x[k+1] = x[k] + beta * (x[k] - x[k-1]) - alpha * (grad f(y[k]) + w[k])
+
+    Gradient descent has ``beta = nu = 0``, heavy ball ``nu = 0`` and Nesterov's method
+    ``nu = beta``.
+
+    Parameters
+    ----------
+    alpha : float
+        Stepsize, positive.
+    beta : float
+        Momentum, zero or positive.
+    nu : float
+        Look-ahead, zero or positive.
+    name : str, optional
+        Shown in tables and legends. Equality and the hash ignore it.
+
+    Examples
+    --------
+    >>> gmm.Method(0.1, 0.9)
+    Method(alpha=0.1, beta=0.9, nu=0.0, name=None)
+    """
+
+    alpha: float
+    beta: float = 0.0
+    nu: float = 0.0
+    name: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "alpha", _checks.positive("alpha", self.alpha))
+        object.__setattr__(self, "beta", _checks.nonnegative("beta", self.beta))
+        object.__setattr__(self, "nu", _checks.nonnegative("nu", self.nu))
+        if self.name is not None:
+            _checks.instance("name", self.name, str)
+
+    @classmethod
+    def from_sgd(
+        cls, lr: float, momentum: float = 0.0, dampening: float = 0.0, nesterov: bool = False
+    ) -> "Method":
+        """The method that SGD in PyTorch, optax or Keras runs at a constant learning rate.
+
+        With `nesterov`, the parameters that those libraries store are ``y[k]``, not ``x[k]``.
+
+        Parameters
+        ----------
+        lr, momentum : float
+            As in the optimizer.
+        dampening : float
+            PyTorch's; it scales the stepsize by ``1 - dampening`` from the second step on.
+            As in PyTorch, it is ignored without momentum and refused with `nesterov`.
+        nesterov : bool
+            Whether the gradient is taken at the look-ahead point.
+
+        Examples
+        --------
+        >>> gmm.Method.from_sgd(0.1, momentum=0.9, nesterov=True)
+        Method(alpha=0.1, beta=0.9, nu=0.9, name='SGD')
+        """
+        lr = _checks.positive("lr", lr)
+        momentum = _checks.nonnegative("momentum", momentum)
+        dampening = _checks.nonnegative("dampening", dampening)
+        if _checks.flag("nesterov", nesterov) and dampening:
+            raise ValueError(f"dampening must be 0 when nesterov is True, got {dampening}")
+        if momentum and dampening >= 1:
+            raise ValueError(f"dampening must be below 1, or no step is taken; got {dampening}")
+        alpha = lr * (1 - dampening) if momentum else lr
+        return cls(alpha, momentum, momentum if nesterov else 0.0, "SGD")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.alpha, self.beta, self.nu, self.name)
+
+    def _repr_html_(self) -> str:
+        row = [self.name or "", *(f"{value:.7g}" for value in (self.alpha, self.beta, self.nu))]
+        return html_table(["Method", "alpha", "beta", "nu"], [row])
+
+
+def check_method(method: object) -> Method:
+    """`method`, if it is one."""
+    return _checks.instance("method", method, Method)
+
+
+def label(method: Method) -> str:
+    """The name of a method, or else its parameters."""
+    return method.name or f"({method.alpha:.4g}, {method.beta:.4g}, {method.nu:.4g})"

@@ -1,0 +1,198 @@
+"""The two ends of the spectrum of a sparse matrix or an operator, without a dense matrix."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
+
+from .. import _limits
+from .._checks import Array
+from .hessian import checked_matrix, not_definite
+from .spectrum import DenseSpectrum, Spectrum, oriented, too_small
+
+#: Up to this dimension a dense eigensolver is both faster and more accurate.
+SMALL = 200
+
+_KRYLOV = 24  # Lanczos vectors held; memory is about twice this many vectors
+_RESTARTS = 400  # each costs about _KRYLOV / 2 products
+_RESTARTS_BEFORE_FACTORING = 8
+
+
+class _Pair(NamedTuple):
+    value: float
+    vector: Array
+    residual: float
+
+
+class IterativeSpectrum(Spectrum):
+    """Lanczos iterations, with shift-and-invert where a sparse matrix needs it.
+
+    A pair is accepted when ``|Qv - lambda*v| <= tol * lambda``, or when that residual is down to
+    the rounding error of a product.
+    """
+
+    def __init__(self, hessian: Any, tol: float, eps: float) -> None:
+        super().__init__(hessian)
+        self.is_direct = self.dimension <= SMALL
+        self._tol, self._eps = tol, eps
+        self._ends: dict[int, _Pair] = {}
+
+    @property
+    def values(self) -> Array:
+        return self._dense.values
+
+    @property
+    def basis(self) -> Array:
+        return self._dense.basis
+
+    def matrix(self) -> Array:
+        return self._dense.hessian
+
+    def end_value(self, end: int) -> float:
+        return self._end(end).value
+
+    def end_vector(self, end: int) -> Array:
+        return self._end(end).vector.copy()
+
+    @cached_property
+    def _dense(self) -> DenseSpectrum:
+        _limits.require_dimension(
+            "the whole spectrum of a sparse matrix or an operator",
+            self.dimension,
+            _limits.SPECTRUM,
+            "pass the eigenvalues as a list, or use what needs only mu and L: hinf_norm, "
+            "convergence_rate, the complex stability_radius, worst_case_input and compare",
+        )
+        if scipy.sparse.issparse(self.hessian):
+            return DenseSpectrum(self.hessian.toarray())
+        units = (np.eye(1, self.dimension, i)[0] for i in range(self.dimension))
+        return DenseSpectrum(checked_matrix(np.array([*map(self.product, units)]), self._eps))
+
+    def _end(self, end: int) -> _Pair:
+        if end not in self._ends:
+            self._ends[end] = self._from_dense(end) if self.is_direct else self._iterate(end)
+        return self._ends[end]
+
+    def _from_dense(self, end: int) -> _Pair:
+        return _Pair(self._dense.end_value(end), self._dense.end_vector(end), 0.0)
+
+    def _iterate(self, end: int) -> _Pair:
+        sparse = scipy.sparse.issparse(self.hessian)
+        pair = self._largest_roughly if end else self._lanczos(0, self._start(), 1e-3, _RESTARTS)
+        restarts = _RESTARTS_BEFORE_FACTORING if sparse else _RESTARTS
+        for _ in range(2):  # a second round, if the eigenvalue fell and the target with it
+            self._require_positive(pair)
+            if not self._accepts(pair):
+                target = self._allowed(pair) / (abs(pair.value) + self._scale) / 2
+                before, pair = pair, self._lanczos(end, pair.vector, target, restarts)
+                if pair.value == before.value:
+                    break
+        if not self._accepts(pair) and sparse:
+            pair = self._shift_and_invert(end, pair)
+        self._require_positive(pair)
+        if self._accepts(pair):
+            return pair._replace(vector=oriented(pair.vector))
+        if self.dimension <= _limits.SPECTRUM:
+            return self._from_dense(end)
+        raise np.linalg.LinAlgError(
+            f"the {'largest' if end else 'smallest'} eigenvalue of hessian did not converge: near "
+            f"{pair.value:.6g} the residual is {pair.residual:.2g}, and tol = {self._tol:g} allows "
+            f"{self._allowed(pair):.2g}; give Quadratic a larger tol, or mu and L if you know them"
+            + ("" if sparse else ", or a sparse matrix, which can be factorized")
+        )
+
+    def _start(self) -> Array:
+        return np.random.default_rng(0).standard_normal(self.dimension)
+
+    @cached_property
+    def _scale(self) -> float:
+        """The root mean square of the eigenvalues, roughly."""
+        start = self._start()
+        scale = scipy.linalg.norm(self.product(start)) / scipy.linalg.norm(start)
+        if scale == 0:
+            raise too_small(0.0, 0.0)
+        return float(scale)
+
+    @cached_property
+    def _largest_roughly(self) -> _Pair:
+        return self._lanczos(-1, self._start(), 1e-3, _RESTARTS)
+
+    @property
+    def _noise(self) -> float:
+        return 16 * self._eps * abs(self._largest_roughly.value)
+
+    def _allowed(self, pair: _Pair) -> float:
+        return self._tol * abs(pair.value) + 4 * self._noise
+
+    def _accepts(self, pair: _Pair) -> bool:
+        return pair.residual <= self._allowed(pair)
+
+    def _require_positive(self, pair: _Pair) -> None:
+        # A Rayleigh quotient bounds mu from above, converged or not. Rounding errors in it scale
+        # with the entries that the vector meets, which for a graded matrix are far below L.
+        noise = self._noise
+        if scipy.sparse.issparse(self.hessian):
+            noise = 16 * self._eps * (self.hessian.diagonal() @ pair.vector**2)
+        if pair.value <= noise:
+            raise too_small(pair.value, self._largest_roughly.value, self._eps)
+
+    def _rayleigh(self, vector: Array) -> _Pair:
+        vector = vector / np.linalg.norm(vector)
+        image = self.product(vector)
+        value = float(vector @ image)
+        return _Pair(value, vector, float(scipy.linalg.norm(image - value * vector)))
+
+    def _lanczos(self, end: int, start: Array, tol: float, restarts: int) -> _Pair:
+        # ARPACK's test is relative to the eigenvalue, and it overlooks a null space. Adding the
+        # identity to the scaled Hessian mends both.
+        scale, which = self._scale, "LA" if end else "SA"
+        return self._arpack(lambda v: self.product(v) / scale + v, which, start, tol, restarts)
+
+    def _arpack(self, product: Any, which: str, start: Array, tol: float, restarts: int) -> _Pair:
+        """ARPACK's vector, or else `start`, with its Rayleigh quotient."""
+        operator = LinearOperator(self.hessian.shape, matvec=product, dtype=np.float64)
+        try:
+            found = eigsh(operator, 1, which=which, v0=start, ncv=_KRYLOV, tol=tol, maxiter=restarts)
+        except ArpackError:
+            return self._rayleigh(start)
+        return self._rayleigh(found[1][:, 0])
+
+    def _shift_and_invert(self, end: int, rough: _Pair) -> _Pair:
+        """Iterate on the inverse about a shift that is proved to lie outside the spectrum."""
+        sign = -1 if end else 1
+        row_sums = abs(self.hessian).sum(axis=1)  # Gershgorin's discs
+        if end:
+            safe = row_sums.max() * (1 + 1e-10)
+        else:
+            safe = max((2 * self.hessian.diagonal() - row_sums * (1 + 1e-10)).min(), 0.0)
+        near = rough.value - 2 * sign * rough.residual
+        identity = scipy.sparse.eye_array(self.dimension)
+        for shift in [near, safe] if sign * near > sign * safe else [safe]:
+            factor = _definite_factor(sign * (self.hessian - shift * identity) / self._scale)
+            if factor is not None:
+                start = rough.vector + 1e-3 * self._start() / self.dimension**0.5
+                pair = self._arpack(factor.solve, "LA", start, self._tol / 100, _RESTARTS)
+                # One more solve damps the far end of the spectrum, which rules the residual.
+                return self._rayleigh(factor.solve(pair.vector))
+        raise not_definite("it is singular or indefinite: elimination meets a pivot of 0 or less")
+
+
+def _definite_factor(matrix: Any) -> Any:
+    """The factorization of a symmetric matrix, or None unless it is positive definite.
+
+    Without row exchanges the pivots have the signs of the eigenvalues (Sylvester's law).
+    """
+    try:
+        factor = splu(
+            scipy.sparse.csc_array(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:  # an exactly zero pivot
+        return None
+    symmetric = np.array_equal(factor.perm_r, factor.perm_c)
+    return factor if symmetric and factor.U.diagonal().min() > 0 else None

@@ -1,0 +1,249 @@
+"""A quadratic objective, known by its Hessian."""
+
+import os
+from functools import cached_property, partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator
+
+from .. import _checks
+from .._checks import Array
+from .._display import html_table
+from . import hessian as checked
+from .iterative import SMALL, IterativeSpectrum
+from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
+
+#: A `Quadratic`, or what makes one. SciPy's and pandas' types have no common annotation.
+QuadraticLike: TypeAlias = Any
+
+# A supplied mu or L may be off by this share, so that it can be copied from a printed table.
+_SUPPLIED_TOLERANCE = 1e-4
+
+
+class Quadratic:
+    """The objective ``f(x) = (x - x*)' Q (x - x*) / 2``, immutable.
+
+    It computes only as much of the spectrum as is asked for, once. Every function with an
+    argument `quadratic` also takes what makes one, but then repeats that work on each call.
+
+    Parameters
+    ----------
+    hessian : array_like, sparse matrix or LinearOperator
+        A real symmetric positive definite matrix, which is copied; or an operator that multiplies
+        by one; or a 1-D list of eigenvalues in any order, which stands for ``numpy.diag(list)``.
+    mu, L : float, optional
+        The smallest and the largest eigenvalue, if you know them. They are taken on trust until
+        something else needs an eigensolver, and then checked to four digits.
+    tol : float
+        The relative residual at which an iterative eigensolver stops.
+
+    Raises
+    ------
+    ValueError
+        If the Hessian is not square, real, finite, symmetric up to rounding and positive definite.
+        For a large sparse matrix or an operator the last of these shows when `mu` is first needed.
+    numpy.linalg.LinAlgError
+        If an iterative eigensolver does not converge.
+
+    Examples
+    --------
+    >>> quadratic = gmm.Quadratic([[2, 1], [1, 2]])
+    >>> round(quadratic.mu, 12), round(quadratic.L, 12), quadratic.dimension
+    (1.0, 3.0, 2)
+    >>> gmm.Quadratic([30, 0.5]).kappa
+    60.0
+    """
+
+    _spectrum: Spectrum
+    _supplied: dict[str, float]
+    _tol: float
+
+    def __init__(
+        self,
+        hessian: QuadraticLike,
+        *,
+        mu: float | None = None,
+        L: float | None = None,
+        tol: float = 1e-8,
+    ) -> None:
+        tol = _checks.proper_fraction("tol", tol)
+        supplied = {
+            name: _checks.positive(name, value)
+            for name, value in (("mu", mu), ("L", L))
+            if value is not None
+        }
+        if len(supplied) == 2:
+            _checks.curvatures(mu, L)
+        if isinstance(hessian, Quadratic):
+            supplied = hessian._supplied | supplied
+        vars(self).update(_spectrum=_spectrum_of(hessian, tol), _supplied=supplied, _tol=tol)
+        if supplied:
+            self._check_supplied_cheaply()
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        variable: str | None = None,
+        decimal: str | None = None,
+        header: bool | None = None,
+        index: bool | None = None,
+        mu: float | None = None,
+        L: float | None = None,
+    ) -> "Quadratic":
+        """Read a Hessian, or one row or column of eigenvalues.
+
+        The format is told from the content: Matrix Market, NumPy ``.npy`` or ``.npz``, MATLAB
+        ``.mat`` up to version 7, or delimited text, each also gzipped. Nothing is unpickled.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file.
+        variable : str, optional
+            Which array of a ``.mat`` or ``.npz`` file, if it holds several; ``"S.field"`` reaches
+            into a MATLAB struct.
+        decimal : {".", ","}, optional
+            The decimal mark of a text file.
+        header, index : bool, optional
+            Whether the first row, or the first column, of a text file holds labels. These three
+            are detected, and an error asks for one when the file leaves it open.
+        mu, L : float, optional
+            As for `Quadratic`.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be opened.
+        ValueError
+            If its content is not a Hessian, or is ambiguous. The message names file and cause.
+        """
+        from .._files.read import read_hessian  # scipy.io is slow to import
+
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"path must be a string or a Path, got {_checks.describe(path)}")
+        try:
+            return cls(read_hessian(path, variable, decimal, header, index), mu=mu, L=L)
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+    @cached_property
+    def mu(self) -> float:
+        """The smallest eigenvalue."""
+        return self._supplied.get("mu") or self._spectrum.end_value(0)
+
+    @cached_property
+    def L(self) -> float:
+        """The largest eigenvalue."""
+        # Two solver runs on a multiple of the identity can end a last bit out of order.
+        return max(self.mu, self._supplied.get("L") or self._spectrum.end_value(-1))
+
+    @property
+    def kappa(self) -> float:
+        """The condition number ``L / mu``."""
+        return self.L / self.mu
+
+    @property
+    def dimension(self) -> int:
+        """The number of variables."""
+        return self._spectrum.dimension
+
+    @property
+    def eigenvalues(self) -> Array:
+        """All eigenvalues in ascending order, read-only."""
+        return self._eigenvalues.view()
+
+    @cached_property
+    def _eigenvalues(self) -> Array:
+        values = self._spectrum.values
+        self._check_supplied("mu", values[0])
+        self._check_supplied("L", values[-1])
+        values = np.clip(values, self.mu, self.L)
+        values[0], values[-1] = self.mu, self.L
+        return _checks.frozen(values)
+
+    def _end_vector(self, end: int) -> Array:
+        """A unit eigenvector for mu (``end = 0``) or L (``end = -1``)."""
+        self._check_supplied("L" if end else "mu", self._spectrum.end_value(end))
+        return self._spectrum.end_vector(end)
+
+    def _check_supplied(self, name: str, computed: float) -> None:
+        given = self._supplied.get(name, computed)
+        if abs(given - computed) > max(_SUPPLIED_TOLERANCE, self._tol) * computed:
+            raise ValueError(
+                f"{name} = {given} was supplied, but that eigenvalue of hessian is {computed}; "
+                f"correct {name} or leave it out"
+            )
+
+    def _check_supplied_cheaply(self) -> None:
+        held = self._spectrum.hessian
+        if isinstance(self._spectrum, DiagonalSpectrum):
+            self._check_supplied("mu", held.min())
+            self._check_supplied("L", held.max())
+        elif not isinstance(held, LinearOperator):
+            low, high = held.diagonal().min(), held.diagonal().max()
+            slack = 1 + _SUPPLIED_TOLERANCE
+            mu, L = self._supplied.get("mu", low), self._supplied.get("L", high)
+            if mu > low * slack or L * slack < high:
+                raise ValueError(
+                    f"mu and L must enclose the diagonal of hessian, which runs from {low} to "
+                    f"{high}, got {self._supplied}; correct them or leave them out"
+                )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Quadratic is immutable; make a new one instead of setting {name}")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a Quadratic is immutable; {name} cannot be deleted")
+
+    def __deepcopy__(self, memo: object) -> "Quadratic":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        held = self._spectrum.hessian
+        source = held.source if isinstance(held, checked.CheckedOperator) else held
+        return partial(type(self), tol=self._tol, **self._supplied), (source,)
+
+    def _known(self) -> list[tuple[str, str]]:
+        """What can be shown without running an eigensolver on a large matrix."""
+        cheap = self.dimension <= SMALL and not isinstance(self._spectrum, IterativeSpectrum)
+        names = [name for name in ("mu", "L") if cheap or name in vars(self) | self._supplied]
+        values = {name: self._supplied.get(name) or getattr(self, name) for name in names}
+        return [("dimension", str(self.dimension)), *((n, f"{v:.7g}") for n, v in values.items())]
+
+    def __repr__(self) -> str:
+        return f"Quadratic({', '.join('='.join(item) for item in self._known())})"
+
+    def _repr_html_(self) -> str:
+        return html_table(["Quadratic", ""], self._known())
+
+
+def as_quadratic(quadratic: QuadraticLike) -> Quadratic:
+    """`quadratic` itself, or the `Quadratic` that it makes."""
+    return quadratic if isinstance(quadratic, Quadratic) else Quadratic(quadratic)
+
+
+def _spectrum_of(hessian: QuadraticLike, tol: float) -> Spectrum:
+    if isinstance(hessian, Quadratic):
+        return hessian._spectrum
+    if isinstance(hessian, LinearOperator):
+        return IterativeSpectrum(checked.CheckedOperator(hessian), tol, checked.precision(hessian))
+    if scipy.sparse.issparse(hessian):
+        matrix = checked.checked_sparse(hessian)
+        if matrix.count_nonzero() == matrix.shape[0]:
+            return DiagonalSpectrum(matrix.diagonal())
+        if matrix.shape[0] <= SMALL:
+            return DenseSpectrum(matrix.toarray())
+        return IterativeSpectrum(matrix, tol, _checks.EPS)
+    if isinstance(hessian, str | os.PathLike):
+        raise TypeError(
+            f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
+            "Quadratic.from_file reads a file"
+        )
+    array = _checks.real_array("hessian", hessian)
+    if array.ndim == 1:
+        return DiagonalSpectrum(checked.checked_eigenvalues(array))
+    return DenseSpectrum(checked.checked_matrix(array, checked.precision(hessian)))

@@ -1,0 +1,131 @@
+"""The spectrum of a diagonal or dense Hessian, and what every kind of spectrum offers."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from scipy.linalg import lapack
+
+from .._checks import EPS, Array, frozen
+from .hessian import not_definite
+
+# Past this condition number the small eigenvalues come from the Cholesky factor.
+_ILL_CONDITIONED = 1e5
+
+
+class Spectrum(ABC):
+    """Eigenvalues in ascending order, and their eigenvectors, each computed once on demand."""
+
+    #: Whether `values` can be had without forming a matrix that is not there already.
+    is_direct = True
+
+    def __init__(self, hessian: Any) -> None:
+        self.hessian = hessian
+        self.dimension: int = hessian.shape[0]
+
+    @property
+    @abstractmethod
+    def values(self) -> Array:
+        """All eigenvalues."""
+
+    @property
+    @abstractmethod
+    def basis(self) -> Array:
+        """All eigenvectors, as columns."""
+
+    def matrix(self) -> Array:
+        """The dense Hessian."""
+        return self.hessian
+
+    def product(self, vector: Array) -> Array:
+        """The Hessian times a vector."""
+        return self.hessian @ vector
+
+    def end_value(self, end: int) -> float:
+        """The smallest (``end = 0``) or the largest (``end = -1``) eigenvalue."""
+        return float(self.values[end])
+
+    def end_vector(self, end: int) -> Array:
+        """A unit eigenvector for `end_value`."""
+        return self.column(end)
+
+    def column(self, index: int) -> Array:
+        """One column of `basis`."""
+        return self.basis[:, index].copy()
+
+
+class DiagonalSpectrum(Spectrum):
+    """A diagonal Hessian, held as its diagonal in the user's order."""
+
+    @cached_property
+    def values(self) -> Array:
+        return frozen(np.sort(self.hessian))
+
+    @cached_property
+    def _order(self) -> Any:
+        return np.argsort(self.hessian, kind="stable")
+
+    @property
+    def basis(self) -> Array:
+        return np.eye(self.dimension)[:, self._order]
+
+    def matrix(self) -> Array:
+        return np.diag(self.hessian)
+
+    def product(self, vector: Array) -> Array:
+        return self.hessian * vector
+
+    def column(self, index: int) -> Array:
+        return np.eye(1, self.dimension, self._order[index])[0]
+
+
+class DenseSpectrum(Spectrum):
+    """A dense symmetric Hessian with a positive diagonal. Definiteness is tested at once."""
+
+    def __init__(self, hessian: Array) -> None:
+        super().__init__(hessian)
+        self._cholesky()
+
+    @cached_property
+    def values(self) -> Array:
+        values = scipy.linalg.eigh(self.hessian, eigvals_only=True, check_finite=False, driver="ev")
+        if values[-1] > _ILL_CONDITIONED * values[0]:
+            # The error of eigh is eps * L. That of these is about eps * sqrt(mu * L), unless the
+            # entries themselves determine mu less well.
+            values = scipy.linalg.svdvals(self._cholesky())[::-1] ** 2
+        return frozen(values)
+
+    @cached_property
+    def basis(self) -> Array:
+        if self.values[-1] > _ILL_CONDITIONED * self.values[0]:
+            return oriented(scipy.linalg.svd(self._cholesky())[2][::-1].T)
+        return oriented(np.linalg.eigh(self.hessian)[1])
+
+    def _cholesky(self) -> Array:
+        """The upper factor. Scaling to a unit diagonal keeps units out of the singularity test."""
+        root = np.sqrt(self.hessian.diagonal())
+        with np.errstate(over="ignore"):
+            scaled = self.hessian / root / root[:, None]
+        factor, failed = lapack.dpotrf(scaled)
+        if not failed and lapack.dpocon(factor, abs(scaled).sum(axis=0).max())[0] > EPS:
+            return factor * root
+        values = np.linalg.eigvalsh(self.hessian)
+        raise too_small(values[0], values[-1])
+
+
+def too_small(smallest: float, largest: float, eps: float = EPS) -> ValueError:
+    """The error for a Hessian whose smallest eigenvalue is negative, or zero within rounding."""
+    if smallest < -100 * eps * abs(largest):
+        return not_definite(f"it is indefinite: it has an eigenvalue of {smallest:.6g} or less")
+    return not_definite(
+        f"it is singular to working precision: its eigenvalues run from {smallest:.3g} "
+        f"to {largest:.3g}"
+    )
+
+
+def oriented(vectors: Array) -> Array:
+    """Eigenvectors with signs that do not depend on which solver found them."""
+    generic = np.random.default_rng(0).uniform(1, 2, len(vectors))
+    return vectors * np.where(generic @ vectors < 0, -1.0, 1.0)

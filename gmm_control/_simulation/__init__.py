@@ -1,0 +1,1 @@
+"""Run a method on any differentiable function, with gradient errors."""

@@ -1,0 +1,148 @@
+"""A search for bad gradient errors on an objective that is not quadratic."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._analysis.norms import converges, peak
+from .._analysis.worst_case import damped_cosine
+from .._checks import Array
+from .._method import Method, check_method
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
+from .objective import Objective, as_objective
+from .simulate import State, Trajectory, simulate
+
+_Errors = Callable[[State], Array]
+
+
+def adversarial_response(
+    method: Method,
+    objective: Objective | QuadraticLike,
+    steps: int,
+    *,
+    h: float | ArrayLike | None = None,
+    trials: int = 20,
+    energy: float = 1.0,
+    seed: int = 0,
+) -> Trajectory:
+    """The worst run from the minimizer that Gürbüzbalaban's adversary finds.
+
+    For each decay `h` it tries two kinds of errors, both dying out like ``(1 - h)**k``:
+
+    - at each step, the `worst_case_input` of the quadratic with the Hessian at the iterate, begun
+      with either sign;
+    - at each step, the one of `trials` uniformly random errors that makes ``f(x[k+1])`` largest.
+
+    It returns the run with the largest ``.gain``. That is a lower bound on the l2 gain, and
+    `certify_gain` gives an upper one.
+
+    Parameters
+    ----------
+    method : Method
+    objective : Objective, or a quadratic
+        It needs its `hessian` and its `minimizer`.
+    steps : int
+    h : float or sequence of float, optional
+        The decays to try, each in (0, 1); by default five from 1/2 down to ``2 / steps``.
+    trials : int
+        Random errors to choose from at each step; 0 turns that kind off.
+    energy : float
+        The errors have at most this energy, ``sum(|w[k]|**2)``. It matters beyond quadratics.
+    seed : int
+
+    Examples
+    --------
+    >>> f = gmm.problems.smooth_nonquadratic(dimension=10)
+    >>> run = gmm.adversarial_response(gmm.nesterov(f.mu, f.L), f, steps=200)
+    >>> 0.9 < run.gain <= 1
+    True
+    """
+    method, objective = check_method(method), as_objective(objective)
+    if objective.hessian is None or objective.minimizer is None:
+        raise ValueError("objective needs its hessian and its minimizer; give both to Objective")
+    steps = _checks.count("steps", steps)
+    trials = _checks.count("trials", trials, least=0, most=100_000)
+    size = math.sqrt(_checks.positive("energy", energy))
+    rng = np.random.default_rng(_checks.count("seed", seed, least=0))
+    given = np.geomspace(0.5, min(2 / steps, 0.5), 5) if h is None else _checks.vector("h", h)
+    decays = [_checks.proper_fraction("h", value) for value in np.unique(given)]
+
+    def adversaries() -> Iterator[_Errors]:
+        for decay in decays:
+            yield _local_worst_case(method, objective, decay, size)
+            yield _local_worst_case(method, objective, decay, -size)
+            if trials:
+                yield _best_of_random(method, objective, decay, size, trials, rng)
+
+    runs = (
+        simulate(method, objective, objective.minimizer, steps, _within(size, errors))
+        for errors in adversaries()
+    )
+    return max(runs, key=lambda run: run.gain)
+
+
+def _within(size: float, errors: _Errors) -> _Errors:
+    """Cut the errors off where their l2 norm would pass `size`."""
+    left = size**2
+
+    def limited(state: State) -> Array:
+        nonlocal left
+        error = errors(state)
+        spent = float(error @ error)
+        if spent > left:
+            error, spent = error * math.sqrt(left / spent), left
+        left -= spent
+        return error
+
+    return limited
+
+
+def _local_worst_case(method: Method, objective: Objective, h: float, size: float) -> _Errors:
+    assert objective.hessian is not None
+    hessian, last = objective.hessian, None
+
+    def errors(state: State) -> Array:
+        nonlocal last
+        local = as_quadratic(hessian(state.x))
+        if converges(method, local):
+            top = peak(method, local)
+            omega, end = top.omega, 0 if top.eigenvalue == local.mu else -1
+        else:
+            omega, end = math.pi, -1
+        direction = local._end_vector(end)
+        # An eigenvector is known only up to its sign, or within its eigenspace, and errors that
+        # jump about would cancel. So stay as close to the last direction as that allows.
+        if last is not None:
+            direction = _nearest_in_eigenspace(local, end, last, direction)
+        last = direction
+        return size * damped_cosine(h, omega, state.step) * direction
+
+    return errors
+
+
+def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array) -> Array:
+    if local._spectrum.is_direct:
+        values = local.eigenvalues
+        same = np.flatnonzero(abs(values - values[end]) <= 1e-9 * values[end])
+        space = np.column_stack([local._spectrum.column(i) for i in same])
+    else:
+        space = found[:, None]
+    projection = space @ (last @ space)
+    length = np.linalg.norm(projection)
+    return projection / length if length > 1e-3 else found
+
+
+def _best_of_random(
+    method: Method, objective: Objective, h: float, size: float, trials: int, rng: np.random.Generator
+) -> _Errors:
+    def errors(state: State) -> Array:
+        exact = state.x + method.beta * (state.x - state.previous) - method.alpha * state.gradient
+        length = size * damped_cosine(h, 0.0, state.step)
+        draws = (rng.uniform(-1, 1, state.x.size) for _ in range(trials))
+        candidates = (length * draw / np.linalg.norm(draw) for draw in draws)
+        return max(candidates, key=lambda error: objective.value(exact - method.alpha * error))
+
+    return errors

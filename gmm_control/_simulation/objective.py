@@ -1,0 +1,154 @@
+"""A differentiable function to minimize."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.optimize
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from .._display import Result
+from .._quadratic.quadratic import QuadraticLike, as_quadratic
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Objective(Result):
+    """A function with its gradient, and what else is known of it.
+
+    Parameters
+    ----------
+    value, gradient : callable
+        Each takes a point of shape (d,), which it must leave unchanged.
+    hessian : callable, optional
+        Returns the Hessian at a point, as anything that makes a `Quadratic`.
+        `adversarial_response` needs it.
+    minimizer : array_like, optional
+        x*. If neither it nor `minimum` is given, `simulate` searches for it from its own start.
+    minimum : float, optional
+        f*; by default the value at `minimizer`.
+    mu, L : float, optional
+        Bounds on the curvature, for choosing and certifying a method. They are not checked.
+    name : str, optional
+
+    Examples
+    --------
+    >>> f = gmm.Objective(lambda x: np.cosh(x - 2).sum(), lambda x: np.sinh(x - 2), minimizer=[2])
+    >>> f.minimum
+    1.0
+    """
+
+    value: Callable[[Array], float] = field(repr=False)
+    gradient: Callable[[Array], Any] = field(repr=False)
+    _: KW_ONLY
+    hessian: Callable[[Array], QuadraticLike] | None = field(default=None, repr=False)
+    minimizer: Any = None
+    minimum: float | None = None
+    mu: float | None = None
+    L: float | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        _checks.function("value", self.value)
+        _checks.function("gradient", self.gradient)
+        if self.hessian is not None:
+            _checks.function("hessian", self.hessian)
+        if self.name is not None:
+            _checks.instance("name", self.name, str)
+        for name in ("mu", "L"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _checks.positive(name, getattr(self, name)))
+        if self.mu and self.L:
+            _checks.curvatures(self.mu, self.L)
+        if self.minimizer is not None:
+            minimizer = _checks.frozen(_checks.vector("minimizer", self.minimizer))
+            object.__setattr__(self, "minimizer", minimizer)
+        if self.minimum is not None:
+            object.__setattr__(self, "minimum", _checks.real("minimum", self.minimum))
+        elif self.minimizer is not None:
+            object.__setattr__(self, "minimum", checked_value(self, self.minimizer, "minimizer"))
+
+    @classmethod
+    def from_quadratic(
+        cls, quadratic: QuadraticLike, *, minimizer: ArrayLike | None = None, minimum: float = 0.0
+    ) -> "Objective":
+        """``f(x) = (x - minimizer)' Q (x - minimizer) / 2 + minimum``; by default about zero.
+
+        Examples
+        --------
+        >>> gmm.Objective.from_quadratic([1, 4], minimizer=[1, 1]).value(np.zeros(2))
+        2.5
+        """
+        quadratic = as_quadratic(quadratic)
+        d, product = quadratic.dimension, quadratic._spectrum.product
+        center = np.zeros(d) if minimizer is None else _checks.vector("minimizer", minimizer, d)
+        minimum = _checks.real("minimum", minimum)
+
+        def value(x: Array) -> float:
+            offset = x - center
+            return float(offset @ product(offset)) / 2 + minimum
+
+        return cls(
+            value,
+            lambda x: product(x - center),
+            hessian=lambda x: quadratic,
+            minimizer=center,
+            minimum=minimum,
+            mu=quadratic.mu,
+            L=quadratic.L,
+        )
+
+
+def as_objective(objective: "Objective | QuadraticLike") -> Objective:
+    """`objective` itself, or the objective of a quadratic."""
+    if isinstance(objective, Objective):
+        return objective
+    if callable(objective) and not hasattr(objective, "shape"):
+        raise TypeError("objective is a bare function; pass Objective(value, gradient)")
+    return Objective.from_quadratic(objective)
+
+
+def checked_value(objective: Objective, x: Array, place: str) -> float:
+    """The value at `x` as a float, which must be finite."""
+    return float(_checks.vector(f"the value of objective at {place}", objective.value(x), 1)[0])
+
+
+def with_minimizer(objective: Objective, start: Array) -> Objective:
+    """`objective` with a minimizer found from `start`: by L-BFGS, then Newton's steps if it can."""
+
+    def slope(x: Array) -> Array:
+        return np.asarray(objective.gradient(x), dtype=float).reshape(x.shape)
+
+    with np.errstate(all="ignore"):
+        options = {"ftol": 0.0, "gtol": 0.0, "maxiter": 10_000}
+        x = scipy.optimize.minimize(
+            objective.value, start, jac=slope, method="L-BFGS-B", options=options
+        ).x
+        for _ in range(20 if objective.hessian else 0):
+            closer = x - _newton_step(objective, x, slope(x))
+            if not np.linalg.norm(slope(closer)) < np.linalg.norm(slope(x)):
+                break
+            x = closer
+        # The search stops where rounding hides any descent. There the gradient is no larger than
+        # the change that a tiny move makes to it, unless there is no minimum to find.
+        nudge = 1e-5 * (np.linalg.norm(x) + np.linalg.norm(start - x) or 1.0)
+        size = float(np.linalg.norm(slope(x)))
+        change = np.linalg.norm(slope(x - nudge * slope(x) / size) - slope(x)) if size else 0.0
+    if not (size <= max(change, 1e-7 * np.linalg.norm(slope(start))) < math.inf):
+        raise ValueError(
+            f"no minimum of objective was found: the search ended with a gradient of norm "
+            f"{size:.3g}; check the gradient, or give Objective its minimizer or its minimum"
+        )
+    return replace(objective, minimizer=x)
+
+
+def _newton_step(objective: Any, x: Array, gradient: Array) -> Array:
+    """Zero unless the Hessian is a dense positive definite matrix."""
+    try:
+        return scipy.linalg.cho_solve(scipy.linalg.cho_factor(objective.hessian(x)), gradient)
+    except (TypeError, ValueError):
+        return np.zeros_like(x)

@@ -1,0 +1,204 @@
+"""The iteration itself."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _limits
+from .._checks import EPS, Array
+from .._display import Result
+from .._method import Method, check_method
+from .._quadratic.quadratic import QuadraticLike
+from .objective import Objective, as_objective, checked_value, with_minimizer
+
+
+class State(NamedTuple):
+    """What a function that chooses the error at one step gets to see."""
+
+    step: int
+    x: Array
+    previous: Array
+    y: Array
+    gradient: Array
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trajectory(Result):
+    """A run of a method. Column k of each array belongs to step k, as in python-control.
+
+    Attributes
+    ----------
+    iterates : ndarray of shape (d, steps)
+        ``x[k]``, beginning with ``x0``; ``inf`` from an overflow on.
+    suboptimality : ndarray of shape (steps,)
+        ``f(x[k]) - f*``; ``inf`` from an overflow on.
+    errors : ndarray of shape (d, steps)
+        ``w[k]``. The last one acts after the last iterate.
+    diverged : bool
+        Whether the iterates overflowed, or went ten times farther than a convergent method
+        can go on a quadratic from that start and with those errors.
+    method : Method
+    """
+
+    iterates: Array
+    suboptimality: Array
+    errors: Array
+    diverged: bool
+    method: Method = field(repr=False)
+
+    @property
+    def gain(self) -> float:
+        """``sqrt(sum(suboptimality) / sum(|w|**2))``: from x*, a lower bound on the l2 gain."""
+        with np.errstate(over="ignore"):
+            total, energy = float(self.suboptimality.sum()), float((self.errors**2).sum())
+        if total <= 0:
+            return 0.0
+        return math.sqrt(total / energy) if energy and total < math.inf else math.inf
+
+
+def simulate(
+    method: Method,
+    objective: Objective | QuadraticLike,
+    x0: ArrayLike,
+    steps: int,
+    errors: ArrayLike | Callable[[State], ArrayLike] | None = None,
+    *,
+    previous: ArrayLike | None = None,
+) -> Trajectory:
+    """Run a method with gradient errors, and record ``x[0]`` to ``x[steps - 1]``.
+
+    Parameters
+    ----------
+    method : Method
+    objective : Objective, or a quadratic, whose minimizer is then zero
+    x0 : array_like of shape (d,)
+    steps : int
+    errors : array_like of shape (d, steps), or callable, optional
+        A function gets the state, with ``.step .x .previous .y .gradient``, and returns ``w[k]``.
+        The gradient is the exact one at ``y``.
+    previous : array_like of shape (d,), optional
+        ``x[-1]``; by default `x0`.
+
+    Returns
+    -------
+    Trajectory
+        With ``.iterates .suboptimality .errors``, and ``.diverged``.
+
+    Examples
+    --------
+    >>> gmm.simulate(gmm.Method(0.25), [2], x0=[4], steps=4).iterates.tolist()
+    [[4.0, 2.0, 1.0, 0.5]]
+
+    Robustly stable gradient descent does not survive an 11% error in the gradient:
+
+    >>> method = gmm.rs_gradient_descent(1, 100)
+    >>> gmm.simulate(method, [1, 100], [1, 1], 2000, lambda state: 0.11 * state.gradient).diverged
+    True
+    """
+    method, objective = check_method(method), as_objective(objective)
+    x = _checks.vector("x0", x0, None if objective.minimizer is None else objective.minimizer.size)
+    before = x if previous is None else _checks.vector("previous", previous, x.size)
+    steps = _checks.count("steps", steps)
+    _limits.require_room("a trajectory", (x.size, steps), "ask for fewer steps")
+    choose = errors if callable(errors) else None
+    applied = _error_rows(None if choose else errors, x.size, steps)
+    checked_value(objective, x, "x0")
+    _checks.vector("the gradient of objective at x0", objective.gradient(x), x.size)
+    if objective.minimum is None:
+        objective = with_minimizer(objective, x)
+
+    iterates, values = np.full((steps, x.size), math.inf), np.full(steps, math.inf)
+    with np.errstate(all="ignore"):
+        done = _run(method, objective, x, before, applied, choose, iterates, values)
+        diverged = _ran_away(method, objective, iterates[:done], before, applied, bool(choose))
+        if done < steps and not diverged and done and _undefined(objective, iterates[done]):
+            raise ValueError(
+                f"objective or its gradient is not a number at step {done}, though the iterates "
+                "had not run away; they may have left its domain"
+            )
+    iterates[done:] = values[done:] = math.inf
+    values -= objective.minimum
+    values[(values < 0) & (values >= -64 * EPS * abs(objective.minimum))] = 0
+    arrays = (_checks.frozen(array) for array in (iterates.T, values, applied.T))
+    return Trajectory(*arrays, diverged=diverged or done < steps, method=method)
+
+
+def _error_rows(errors: Any, d: int, steps: int) -> Array:
+    if errors is None:
+        return np.zeros((steps, d))
+    array = _checks.real_array("errors", errors)
+    if array.shape != (d, steps) and (d, array.shape) != (1, (steps,)):
+        hint = "; transpose it" if array.shape == (steps, d) else ""
+        raise ValueError(f"errors must have shape (d, steps) = {(d, steps)}, got {array.shape}{hint}")
+    return np.ascontiguousarray(array.reshape(d, steps).T)
+
+
+def _run(
+    method: Method,
+    objective: Objective,
+    x: Array,
+    before: Array,
+    errors: Array,
+    choose: Callable[[State], ArrayLike] | None,
+    iterates: Array,
+    values: Array,
+) -> int:
+    """Fill the arrays, and return the number of steps before the first non-finite value."""
+    alpha, beta, nu = method.alpha, method.beta, method.nu
+    value, gradient = objective.value, objective.gradient
+    if np.ndim(value(x)) or np.shape(gradient(x)) != x.shape:  # tidy up only where it is needed
+        value, gradient = _with_plain_shapes(objective)
+    for k, error in enumerate(errors):
+        iterates[k] = x
+        values[k] = current = value(x)
+        if not math.isfinite(current):
+            return k
+        velocity = x - before
+        y = x + nu * velocity
+        slope = gradient(y)
+        if choose:
+            slope = np.array(slope, dtype=float)
+            if not np.isfinite(slope).all():
+                return k + 1
+            state = State(k, x.copy(), before.copy(), y, slope.copy())
+            error[:] = _checks.vector(f"the result of errors at step {k}", choose(state), x.size)
+        x, before = x + beta * velocity - alpha * (slope + error), x
+    return len(errors)
+
+
+def _with_plain_shapes(objective: Objective) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    return (
+        lambda x: np.asarray(objective.value(x)).item(),
+        lambda x: np.asarray(objective.gradient(x)).reshape(-1),
+    )
+
+
+def _undefined(objective: Objective, x: Array) -> bool:
+    """Whether the run ended on NaN, rather than on an overflow."""
+    return bool(np.isnan(x).any() or (np.isfinite(x).all() and np.isnan(objective.value(x)).any()))
+
+
+def _ran_away(
+    method: Method, objective: Objective, iterates: Array, before: Array, errors: Array, fed: bool
+) -> bool:
+    """Whether the last iterate is far beyond the reach of any stable recursion.
+
+    The impulse response of a stable mode is at most k + 1 at step k. So from the start the distance
+    grows at most like k, and from bounded errors like k**2.
+    """
+    steps = len(iterates)
+    if steps < 3:
+        return False
+    center = iterates[1] if objective.minimizer is None else objective.minimizer
+    start = max(abs(iterates[0] - center).max(), abs(before - center).max(), EPS * abs(center).max())
+    sizes = np.maximum(errors[:steps].max(axis=1), -errors[:steps].min(axis=1))
+    if fed:  # errors that are fed back grow with the iterates, so only the first tenth counts
+        sizes = sizes[: (9 * np.argmax(sizes > 0) + steps) // 10 + 1]
+    reach = steps * start + steps**2 * method.alpha * sizes.max()
+    if objective.minimizer is None:  # the first step stands in for the distance to x*
+        reach += steps**2 * start
+    return bool(np.linalg.norm(iterates[-1] - center) > 10 * math.sqrt(len(center)) * reach)

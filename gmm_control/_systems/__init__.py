@@ -1,0 +1,1 @@
+"""Methods as python-control systems, and the check of the closed forms against slycot."""

@@ -1,0 +1,28 @@
+"""The H-infinity norm of any discrete-time system by slycot, guarded against its traps."""
+
+import math
+
+import numpy as np
+from slycot import ab13dd
+from slycot.exceptions import SlycotArithmeticError
+
+from .._checks import EPS, Array
+
+TOLERANCE = 1e-10  # AB13DD's own; it fails for values near eps
+
+
+def slycot_norm(A: Array, B: Array, C: Array) -> tuple[float, float | None]:
+    """The norm and its frequency in rad per step, or ``(inf, None)`` for an unstable system."""
+    # AB13DD computes the L-infinity norm, which is finite for most unstable systems too.
+    if abs(np.linalg.eigvals(A)).max() >= 1 - 4 * EPS:
+        return math.inf, None
+    # It overlooks peaks far more often when B and C differ in size.
+    size_B, size_C = abs(B).max(), abs(C).max()
+    n, m, p = len(A), B.shape[1], len(C)
+    scaled = (A.copy(), np.eye(n), B / size_B, C / size_C, np.zeros((p, m)))
+    try:
+        gain, omega = ab13dd("D", "I", "S", "Z", n, m, p, *scaled, TOLERANCE)
+    except SlycotArithmeticError as error:
+        reason = " ".join(str(error).split())
+        raise np.linalg.LinAlgError(f"slycot failed on this system: {reason}") from None
+    return float(gain * size_B * size_C), float(omega)

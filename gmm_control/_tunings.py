@@ -1,0 +1,238 @@
+"""Named choices of (alpha, beta, nu) for curvatures between mu and L.
+
+Rates and gains below are those on quadratics, with ``kappa = L / mu``. The floor,
+``1 / sqrt(2 * mu)``, is the smallest gain that any method has.
+"""
+
+import math
+
+from . import _checks
+from ._method import Method
+
+_ROUNDING = 8 * _checks.EPS
+
+
+def gradient_descent(mu: float, L: float) -> Method:
+    """Gradient descent with ``alpha = 1 / L``: rate ``1 - 1/kappa``, gain at the floor.
+
+    Examples
+    --------
+    >>> gmm.gradient_descent(1, 10)
+    Method(alpha=0.1, beta=0.0, nu=0.0, name='GD')
+    """
+    mu, L = _checks.curvatures(mu, L)
+    return Method(1 / L, name="GD")
+
+
+def fastest_gradient_descent(mu: float, L: float) -> Method:
+    """Gradient descent with ``alpha = 2 / (L + mu)``.
+
+    Its rate is ``1 - 2/(kappa + 1)`` and its gain ``sqrt(kappa)`` floors.
+
+    Examples
+    --------
+    >>> gmm.fastest_gradient_descent(1, 9).alpha
+    0.2
+    """
+    mu, L = _checks.curvatures(mu, L)
+    return Method(2 / (L + mu), name="fastest GD")
+
+
+def rs_gradient_descent(mu: float, L: float) -> Method:
+    """Robustly stable gradient descent: the longest step whose gain is still at the floor.
+
+    ``alpha = 2 / (L + sqrt(L * mu))`` gives the rate ``1 - 2/(kappa + sqrt(kappa))``
+    (Gürbüzbalaban).
+
+    Examples
+    --------
+    >>> gmm.rs_gradient_descent(1, 16).alpha
+    0.1
+    """
+    mu, L = _checks.curvatures(mu, L)
+    return Method(2 / (L + math.sqrt(L) * math.sqrt(mu)), name="RS-GD")
+
+
+def nesterov(mu: float, L: float, *, alpha: float | None = None) -> Method:
+    """Nesterov's method, ``beta = nu = (1 - t) / (1 + t)`` with ``t = sqrt(alpha * mu)``.
+
+    Its rate is ``1 - t`` and its gain is at the floor.
+
+    Parameters
+    ----------
+    mu, L : float
+        Smallest and largest curvature.
+    alpha : float, optional
+        A stepsize in ``(0, 1/L]``; by default ``1/L``.
+
+    Examples
+    --------
+    >>> gmm.nesterov(1, 16)
+    Method(alpha=0.0625, beta=0.6, nu=0.6, name='NAG')
+    """
+    mu, L = _checks.curvatures(mu, L)
+    alpha = 1 / L if alpha is None else _checks.positive("alpha", alpha)
+    if alpha * L > 1 + _ROUNDING:
+        raise ValueError(
+            f"alpha must be at most 1/L = {1 / L} in this tuning, got {alpha}; "
+            "Method(alpha, beta, beta) takes any stepsize"
+        )
+    return _critically_damped_nesterov(alpha, mu, "NAG")
+
+
+def fastest_nesterov(mu: float, L: float) -> Method:
+    """Nesterov's method with ``alpha = 4 / (3 * L + mu)``, its fastest on quadratics.
+
+    Its rate is ``1 - 2/sqrt(3 * kappa + 1)`` (Lessard, Recht and Packard, 2016) and its gain is
+    at the floor.
+
+    Examples
+    --------
+    >>> gmm.fastest_nesterov(1, 21)
+    Method(alpha=0.0625, beta=0.6, nu=0.6, name='fastest NAG')
+    """
+    mu, L = _checks.curvatures(mu, L)
+    return _critically_damped_nesterov(4 / (3 * L + mu), mu, "fastest NAG")
+
+
+def triple_momentum(mu: float, L: float) -> Method:
+    """The triple momentum method of Van Scoy, Freeman and Lynch (2018).
+
+    Its rate, ``1 - 1/sqrt(kappa)``, holds for every smooth strongly convex function. Its gain is
+    ``2 - 1/sqrt(kappa)`` floors.
+
+    Examples
+    --------
+    >>> gmm.triple_momentum(1, 4).alpha
+    0.375
+    """
+    mu, L = _checks.curvatures(mu, L)
+    rate = 1 - math.sqrt(mu / L)
+    beta = rate**2 / (2 - rate)
+    return Method((1 + rate) / L, beta, beta / (1 + rate), "TMM")
+
+
+def heavy_ball(mu: float, L: float) -> Method:
+    """Polyak's heavy ball, the fastest method on quadratics.
+
+    Its rate is ``1 - 2/(sqrt(kappa) + 1)`` and its gain ``sqrt(kappa)`` floors. Beyond quadratics
+    it can cycle for ever; see `find_cycle`.
+
+    Examples
+    --------
+    >>> gmm.heavy_ball(1, 9)
+    Method(alpha=0.25, beta=0.25, nu=0.0, name='HB')
+    """
+    mu, L = _checks.curvatures(mu, L)
+    low, high = math.sqrt(mu), math.sqrt(L)
+    return Method((2 / (high + low)) ** 2, ((high - low) / (high + low)) ** 2, name="HB")
+
+
+def rs_heavy_ball(mu: float, L: float) -> Method:
+    """Robustly stable heavy ball: accelerated, with the gain at the floor (Gürbüzbalaban).
+
+    ``alpha = a**2 / L`` and ``beta = (1 - a/sqrt(kappa))**2`` give the rate ``1 - a/sqrt(kappa)``.
+    Here ``a = sqrt(kappa) * (sqrt(2*kappa - 1) - 1) / (kappa - 1)`` from ``kappa = 32`` on, and
+    1 below.
+
+    This is a method for quadratics. From ``kappa = 86`` it cycles on some smooth strongly convex
+    functions; see `find_cycle`.
+
+    Examples
+    --------
+    >>> round(gmm.convergence_rate(gmm.rs_heavy_ball(0.5, 30), [0.5, 30]), 6)
+    0.832056
+    """
+    mu, L = _checks.curvatures(mu, L)
+    kappa = L / mu
+    gap = 2 / (math.sqrt(2 * kappa - 1) + 1) if kappa >= 32 else 1 / math.sqrt(kappa)
+    return Method(gap**2 / mu, (1 - gap) ** 2, name="RS-HB")
+
+
+def robust_momentum(mu: float, L: float, rate: float) -> Method:
+    """The robust momentum method of Cyrus, Hu, Van Scoy and Lessard (2018).
+
+    Parameters
+    ----------
+    mu, L : float
+        Smallest and largest curvature.
+    rate : float
+        Its rate on every smooth strongly convex function, from ``1 - 1/sqrt(kappa)``, where it
+        is `triple_momentum`, to ``1 - 1/kappa``.
+
+    Examples
+    --------
+    >>> round(gmm.convergence_rate(gmm.robust_momentum(1, 100, 0.95), [1, 100]), 9)
+    0.95
+    """
+    mu, L = _checks.curvatures(mu, L)
+    r = _free_rate(rate, mu, L, slowest=1 - mu / L)
+    alpha, beta = (1 + r) * (1 - r) ** 2 / mu, (L * r**3 / (L - mu) if r else 0.0)
+    return Method(alpha, beta, beta / (alpha * L), "RM")
+
+
+def robust_accelerated(mu: float, L: float, rate: float) -> Method:
+    """The robust accelerated method of Van Scoy and Lessard.
+
+    Parameters
+    ----------
+    mu, L : float
+        Smallest and largest curvature.
+    rate : float
+        Its rate on every smooth strongly convex function, from ``1 - 1/sqrt(kappa)``, where it
+        is `triple_momentum`, to just under ``1 - 1/kappa``, where `nu` falls to zero.
+
+    Examples
+    --------
+    >>> round(gmm.convergence_rate(gmm.robust_accelerated(1, 100, 0.902), [1, 100]), 9)
+    0.902
+    """
+    mu, L = _checks.curvatures(mu, L)
+    r = _free_rate(rate, mu, L, slowest=slowest_accelerated_rate(mu, L))
+    kappa, square_gap = L / mu, (1 - r) * (1 + r)
+    factor = r / ((kappa - 1) * (3 - r)) if r else 0.0
+    beta = factor * (kappa * (1 - r + 2 * r**2) - (1 + r))
+    nu = factor * (kappa - 1 - 2 * r / square_gap)
+    return Method(square_gap * (1 - r) / mu, max(beta, 0.0), max(nu, 0.0), "RAM")
+
+
+def standard_methods(mu: float, L: float) -> dict[str, Method]:
+    """The eight standard tunings, keyed by the names of their functions.
+
+    Examples
+    --------
+    >>> [method.name for method in gmm.standard_methods(0.5, 30).values()]
+    ['GD', 'fastest GD', 'RS-GD', 'NAG', 'fastest NAG', 'TMM', 'HB', 'RS-HB']
+    """
+    tunings = (
+        gradient_descent,
+        fastest_gradient_descent,
+        rs_gradient_descent,
+        nesterov,
+        fastest_nesterov,
+        triple_momentum,
+        heavy_ball,
+        rs_heavy_ball,
+    )
+    return {tuning.__name__: tuning(mu, L) for tuning in tunings}
+
+
+def slowest_accelerated_rate(mu: float, L: float) -> float:
+    """The rate at which the look-ahead of `robust_accelerated` reaches zero."""
+    spread = L / mu - 1
+    return spread / (1 + math.hypot(1, spread))
+
+
+def _critically_damped_nesterov(alpha: float, mu: float, name: str) -> Method:
+    gap = min(math.sqrt(alpha * mu), 1.0)
+    beta = (1 - gap) / (1 + gap)
+    return Method(alpha, beta, beta, name)
+
+
+def _free_rate(rate: float, mu: float, L: float, slowest: float) -> float:
+    rate, fastest = _checks.real("rate", rate), 1 - math.sqrt(mu / L)
+    if not fastest - _ROUNDING <= rate <= slowest + _ROUNDING or rate >= 1:
+        raise ValueError(
+            f"rate must lie between {fastest} and {slowest} at kappa = {L / mu:.6g}, got {rate}"
+        )
+    return min(max(rate, fastest), slowest)

@@ -1,0 +1,162 @@
+"""Test problems. Each is an `Objective` that knows its Hessian, minimizer, mu and L."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import scipy.special
+from numpy.typing import ArrayLike
+
+from . import _checks, _limits
+from ._checks import Array
+from ._simulation.objective import Objective, with_minimizer
+
+__all__ = ["cycle_laplacian", "logistic_regression", "ridge_regression", "smooth_nonquadratic"]
+
+
+def cycle_laplacian(dimension: int = 100, *, regularization: float = 0.01) -> Objective:
+    """The quadratic whose Hessian is a cycle graph's Laplacian plus ``regularization * I``.
+
+    The defaults are those of Gürbüzbalaban's first experiment.
+
+    Examples
+    --------
+    >>> f = gmm.problems.cycle_laplacian()
+    >>> round(f.mu, 9), round(f.L, 9)
+    (0.01, 4.01)
+    """
+    d = _checks.count("dimension", dimension, least=3, most=_limits.SPECTRUM)
+    regularization = _checks.positive("regularization", regularization)
+    neighbours = np.roll(np.eye(d), 1, axis=0)
+    hessian = (2 + regularization) * np.eye(d) - neighbours - neighbours.T
+    return _quadratic_problem(hessian, np.zeros(d), 0.0, "cycle Laplacian")
+
+
+def smooth_nonquadratic(
+    mu: float = 0.5,
+    L: float = 30.0,
+    *,
+    dimension: int = 100,
+    terms: int = 5,
+    r: float = 1e-6,
+    seed: int = 0,
+) -> Objective:
+    """``f(x) = sum(g(A'x - b)) + mu/2 * |x|**2``, with ``g(t) = t**2/2 * exp(-r/t)`` for t > 0.
+
+    Elsewhere g is zero, so the curvature switches within about `r` of each hyperplane. The entries
+    of A and b are uniform on [-1/2, 1/2], and A is then scaled to the norm ``sqrt(L - mu)``. The
+    function is from Van Scoy, Freeman and Lynch (2018), and the defaults, but for `r`, are those
+    of Gürbüzbalaban's second experiment.
+
+    Examples
+    --------
+    >>> f = gmm.problems.smooth_nonquadratic()
+    >>> bool(np.linalg.norm(f.gradient(f.minimizer)) < 1e-12)
+    True
+    """
+    mu, L = _checks.curvatures(mu, L)
+    d = _checks.count("dimension", dimension, most=_limits.SPECTRUM)
+    terms = _checks.count("terms", terms, most=_limits.SPECTRUM)
+    r = _checks.positive("r", r)
+    rng = np.random.default_rng(_checks.count("seed", seed, least=0))
+    A, b = rng.uniform(-0.5, 0.5, (d, terms)), rng.uniform(-0.5, 0.5, terms)
+    A *= math.sqrt(L - mu) / np.linalg.norm(A, 2)
+
+    def parts(x: Array) -> tuple[Array, Array]:
+        t = np.maximum(x @ A - b, r / 1000)  # below this, exp(-r/t) is zero in floating point
+        return t, np.exp(-r / t)
+
+    def value(x: Array) -> float:
+        t, fade = parts(x)
+        return float(t * t @ fade + mu * (x @ x)) / 2
+
+    def gradient(x: Array) -> Array:
+        t, fade = parts(x)
+        return A @ ((t + r / 2) * fade) + mu * x
+
+    def hessian(x: Array) -> Array:
+        t, fade = parts(x)
+        return (A * ((1 + r / t + (r / t) ** 2 / 2) * fade)) @ A.T + mu * np.eye(d)
+
+    objective = Objective(value, gradient, hessian=hessian, mu=mu, L=L, name="smooth non-quadratic")
+    return with_minimizer(objective, np.zeros(d))
+
+
+def ridge_regression(features: ArrayLike, targets: ArrayLike, regularization: float) -> Objective:
+    """``f(x) = mean((features @ x - targets)**2) / 2 + regularization/2 * |x|**2``.
+
+    Parameters
+    ----------
+    features : array_like of shape (samples, d)
+        No intercept is added.
+    targets : array_like of shape (samples,)
+    regularization : float
+        It may be zero if the features have full column rank.
+
+    Examples
+    --------
+    >>> gmm.problems.ridge_regression([[1], [1]], [1, 3], regularization=1).minimizer.round(9)
+    array([1.])
+    """
+    X, y = _data(features, "targets", targets)
+    regularization = _checks.nonnegative("regularization", regularization)
+    hessian = X.T @ X / len(y) + regularization * np.eye(X.shape[1])
+    stacked = np.vstack([X, math.sqrt(regularization * len(y)) * np.eye(X.shape[1])])
+    x = np.linalg.lstsq(stacked, np.pad(y, (0, X.shape[1])))[0]
+    minimum = float(np.mean((X @ x - y) ** 2) + regularization * (x @ x)) / 2
+    return _quadratic_problem(hessian, x, minimum, "ridge regression")
+
+
+def logistic_regression(features: ArrayLike, labels: ArrayLike, regularization: float) -> Objective:
+    """``f(x) = mean(log(1 + exp(-labels * (features @ x)))) + regularization/2 * |x|**2``.
+
+    Parameters
+    ----------
+    features : array_like of shape (samples, d)
+        No intercept is added.
+    labels : array_like of shape (samples,)
+        -1 and 1, or 0 and 1, or booleans.
+    regularization : float
+        Positive; it is mu. L adds ``|features|**2 / (4 * samples)`` to it.
+
+    Examples
+    --------
+    >>> gmm.problems.logistic_regression([[2], [-2]], [1, 0], regularization=0.5).L
+    1.5...
+    """
+    with suppress(ValueError):  # a ragged list gets its own message below
+        if np.asarray(labels).dtype == bool:
+            labels = np.asarray(labels, dtype=float)
+    X, y = _data(features, "labels", labels)
+    mu = _checks.positive("regularization", regularization)
+    if not (set(y) <= {0, 1} or set(y) <= {-1, 1}):
+        raise ValueError(f"labels must be -1 and 1, or 0 and 1, got {np.unique(y)[:5].tolist()}")
+    signed = np.where(y > 0, 1, -1)[:, None] * X
+
+    def value(x: Array) -> float:
+        return float(np.logaddexp(0, -(signed @ x)).mean() + mu / 2 * (x @ x))
+
+    def gradient(x: Array) -> Array:
+        return mu * x - scipy.special.expit(-(signed @ x)) @ signed / len(y)
+
+    def hessian(x: Array) -> Array:
+        chance = scipy.special.expit(signed @ x)
+        return (X.T * (chance * (1 - chance))) @ X / len(y) + mu * np.eye(X.shape[1])
+
+    L = mu + float(np.linalg.norm(X, 2)) ** 2 / (4 * len(y))
+    objective = Objective(value, gradient, hessian=hessian, mu=mu, L=L, name="logistic regression")
+    return with_minimizer(objective, np.zeros(X.shape[1]))
+
+
+def _data(features: ArrayLike, name: str, values: ArrayLike) -> tuple[Array, Array]:
+    X = _checks.real_array("features", features)
+    if X.ndim != 2:
+        raise ValueError(f"features must have shape (samples, d), got {X.shape}")
+    _limits.require_dimension("a regression", X.shape[1], _limits.SPECTRUM, "build an Objective")
+    return X, _checks.vector(name, values, len(X))
+
+
+def _quadratic_problem(hessian: Array, minimizer: Array, minimum: float, name: str) -> Objective:
+    objective = Objective.from_quadratic(hessian, minimizer=minimizer, minimum=minimum)
+    return replace(objective, hessian=lambda x: hessian.copy(), name=name)

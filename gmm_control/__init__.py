@@ -22,6 +22,14 @@ from ._analysis.radii import (
 )
 from ._analysis.spectral_sets import spectral_value_set
 from ._analysis.worst_case import worst_case_input
+from ._certificates.certify import (
+    certify_gain,
+    certify_rate,
+    matrix_inequality_bound,
+    matrix_inequality_rate,
+)
+from ._certificates.cycles import find_cycle
+from ._certificates.explicit import explicit_gain_bound
 from ._compare import compare
 from ._method import Method
 from ._quadratic.quadratic import Quadratic
@@ -54,17 +62,23 @@ __all__ = [
     "Objective",
     "Quadratic",
     "adversarial_response",
+    "certify_gain",
+    "certify_rate",
     "compare",
     "convergence_rate",
     "cross_check",
+    "explicit_gain_bound",
     "fastest_gradient_descent",
     "fastest_nesterov",
+    "find_cycle",
     "gradient_descent",
     "h2_norm",
     "heavy_ball",
     "hinf_norm",
     "is_optimally_robust",
     "loop_tf",
+    "matrix_inequality_bound",
+    "matrix_inequality_rate",
     "multiplicative_noise_level",
     "nesterov",
     "nlsys",

@@ -1,0 +1,137 @@
+"""The certificates that users ask for."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TypeVar
+
+from .._method import Method
+from . import interpolation, matrix_inequality
+from .cycles import search_cycle
+from .paper_search import prove_paper_gain
+from .proofs import Proof, least_squared_gain, prove, prove_gain_near, prove_rate
+from .results import Certificate, GainCertificate, RateCertificate
+from .setting import Setting
+
+_Kind = TypeVar("_Kind", bound=Certificate)
+
+
+def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
+    """Prove a bound on the l2 gain for every L-smooth, mu-strongly convex function.
+
+    The gain is that of `hinf_norm`, from the gradient errors to the root of the suboptimality. The
+    proof is a storage function from one small semidefinite program over the interpolation
+    inequalities. `upper` is 0.05% above that program's optimum, as a rule, and nothing is
+    "certified" before it has passed `verify`.
+
+    Returns
+    -------
+    GainCertificate
+        With ``.lower .upper .status``, ``.verify()``, and the bounds ``.initial_term``,
+        ``.cumulative_bound``, ``.ergodic_bound`` and ``.power_bound``.
+
+    Examples
+    --------
+    >>> certificate = gmm.certify_gain(gmm.nesterov(0.5, 30), 0.5, 30)
+    >>> certificate
+    GainCertificate(lower=1, upper=1.0005, status='certified')
+    >>> certificate.verify()
+    True
+    >>> gmm.certify_gain(gmm.rs_heavy_ball(1, 100), 1, 100).status
+    'diverges'
+    """
+    return _certificate(GainCertificate, Setting(method, mu, L), _prove_gain)
+
+
+def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
+    """Prove a rate of convergence for every L-smooth, mu-strongly convex function.
+
+    The rate is that of the distance to the minimizer, not of its square. The proof is a Lyapunov
+    function over the interpolation inequalities, and `upper` is within about 1e-6 of the best that
+    such a function can show. Nothing is "certified" before it has passed `verify`.
+
+    Returns
+    -------
+    RateCertificate
+        With ``.lower .upper .status`` and ``.verify()``.
+
+    Examples
+    --------
+    >>> certificate = gmm.certify_rate(gmm.nesterov(1, 100), 1, 100)
+    >>> round(certificate.lower, 4), round(certificate.upper, 4), certificate.status
+    (0.9, 0.9279, 'certified')
+    """
+    setting = Setting(method, mu, L)
+    return _certificate(RateCertificate, setting, lambda s: prove_rate(s, interpolation.rate_program))
+
+
+def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertificate:
+    """Gürbüzbalaban's bound on the gain from a 4x4 matrix inequality, as corrected.
+
+    All its free variables are searched: two by a local search, and the others by a semidefinite
+    program. The paper's hand-made certificates compete too, so the result is never worse than
+    `explicit_gain_bound`. `certify_gain` is faster and tighter, and has the same kind of result.
+
+    Examples
+    --------
+    >>> round(gmm.matrix_inequality_bound(gmm.nesterov(0.5, 30), 0.5, 30).upper, 2)
+    1.19
+    """
+    return _certificate(GainCertificate, Setting(method, mu, L), prove_paper_gain)
+
+
+def matrix_inequality_rate(method: Method, mu: float, L: float) -> RateCertificate:
+    """The best rate from the 3x3 matrix inequality of Hu and Lessard, in Gürbüzbalaban's form.
+
+    `certify_rate` is tighter, and has the same kind of result.
+
+    Examples
+    --------
+    >>> gmm.matrix_inequality_rate(gmm.nesterov(1, 100), 1, 100).upper ** 2 < 1 - 1 / 10
+    True
+    """
+    setting = Setting(method, mu, L)
+    build = matrix_inequality.rate_program
+    return _certificate(RateCertificate, setting, lambda s: prove_rate(s, build))
+
+
+def estimate_squared_gain(setting: Setting) -> float:
+    """The optimum of the interpolation program with L = 1, unproved; ``inf`` if it has none."""
+    on_quadratics = setting.gain**2 * setting.L
+    return least_squared_gain(setting, interpolation.gain_program, setting.gain_units(on_quadratics))
+
+
+def _prove_gain(setting: Setting) -> Proof | None:
+    build, units = interpolation.gain_program, setting.gain_units
+    # Most good methods have their worst gain on a quadratic, and then one solve is enough.
+    tight = (1.0005 * setting.gain) ** 2 * setting.L
+    if proof := prove(setting, build, units(tight), tight):
+        return proof
+    estimate = estimate_squared_gain(setting)
+    if estimate < math.inf:
+        return prove_gain_near(setting, build, units, estimate)
+    # The solver also gives up on programs that are only badly scaled.
+    loose = 1e4 * tight
+    return prove(setting, build, units(loose), loose) and prove_gain_near(setting, build, units, tight)
+
+
+def _certificate(kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]) -> _Kind:
+    lower = setting.gain if kind is GainCertificate else setting.rate
+    subject = (setting.method, setting.mu, setting.L)
+    if not setting.exact.converges_on_quadratics():
+        return kind(lower, math.inf, "diverges", *subject)
+    if cycle := search_cycle(setting):
+        return kind(lower, math.inf, "diverges", *subject, cycle)
+    proof = find(setting) if setting.is_tractable() else None
+    if proof is None:
+        return kind(lower, math.inf, "undecided", *subject)
+    upper = _root_above(proof.bound, setting.L) if kind is GainCertificate else proof.bound
+    return kind(lower, max(upper, lower), "certified", *subject, None, proof)
+
+
+def _root_above(square: Fraction | float, L: float) -> float:
+    """The square root of ``square / L``, rounded up."""
+    root = math.sqrt(square) / math.sqrt(L)
+    while Fraction(root) ** 2 * Fraction(L) < square:
+        root = math.nextafter(root, math.inf)
+    return root

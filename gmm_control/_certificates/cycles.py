@@ -1,0 +1,162 @@
+"""Smooth strongly convex functions on which a method cycles for ever.
+
+Put the iterates on a regular polygon in the plane. The recursion then fixes the points y and the
+gradients there, and the question is whether a function of the class has those gradients. The
+construction is that of Goujaud, Taylor and Dieuleveut (2023) for heavy ball.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._display import Result
+from .._method import Method
+from .._simulation.objective import Objective
+from .._simulation.simulate import Trajectory, simulate
+from .setting import Scaled, Setting
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Cycle(Result):
+    """A periodic orbit of a method on a function of two variables.
+
+    Attributes
+    ----------
+    period : int
+    points : ndarray of shape (2, period)
+        The iterates, in order, on the unit circle.
+    objective : Objective
+        The function. It is in the class, and its minimizer is 0.
+    method : Method
+    """
+
+    period: int
+    points: Array
+    objective: Objective
+    method: Method = field(repr=False)
+
+    def simulate(self, steps: int) -> Trajectory:
+        """`simulate` without errors from the first point, with the last one as `previous`."""
+        start, previous = self.points[:, 0], self.points[:, -1]
+        return simulate(self.method, self.objective, start, steps, previous=previous)
+
+
+def find_cycle(method: Method, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:
+    """A function of the class on which the method does not converge, but cycles.
+
+    It tries every regular polygon and star polygon up to `max_period` corners. None therefore does
+    not prove convergence; `certify_rate` does.
+
+    Returns
+    -------
+    Cycle or None
+        With ``.period .points .objective`` and ``.simulate(steps)``.
+
+    Examples
+    --------
+    >>> cycle = gmm.find_cycle(gmm.rs_heavy_ball(1, 100), 1, 100)
+    >>> cycle.period
+    5
+    >>> np.allclose(cycle.simulate(505).iterates[:, -5:], cycle.points)
+    True
+    >>> gmm.find_cycle(gmm.nesterov(1, 100), 1, 100) is None
+    True
+    """
+    return search_cycle(Setting(method, mu, L), _checks.count("max_period", max_period, 3, 500))
+
+
+def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
+    """The shortest cycle that passes `is_cycle`."""
+    p = setting.floats
+    if p.m == 1:
+        return None
+    periods, turns = _polygons(max_period)
+    root = np.exp(2j * math.pi * turns / periods)
+    with np.errstate(all="ignore"):
+        # With x[k] = root**k, these are y[0] and the gradient there of phi, as in `interpolation`.
+        ahead, gradient = _forced(p, 1 / root, 1, root)
+        corner = (gradient - p.m * ahead) / (1 - p.m)
+        # phi's gradient can be the projection onto a polygon, if y lies in the corner's normal cone.
+        inside = abs(np.angle((ahead - corner) / corner)) < math.pi / periods * (1 - 1e-6)
+    for i in np.flatnonzero(inside):
+        period = int(periods[i])
+        orbit = np.exp(2j * math.pi * (turns[i] * np.arange(period) % period) / period)
+        points = _checks.frozen(np.array([orbit.real, orbit.imag]))
+        if is_cycle(setting.exact, points):
+            objective = _polygon_objective(setting.mu, setting.L, complex(corner[i]), period)
+            return Cycle(period, points, objective, setting.method)
+    return None
+
+
+def is_cycle(p: Scaled, points: Array) -> bool:
+    """Whether some function of the class makes the method visit `points` for ever, exactly.
+
+    The gradients that the orbit forces must meet the interpolation inequalities, here with the same
+    value of phi at every point.
+    """
+    x = np.array([[Fraction(value) for value in row] for row in points])
+    if p.m == 1 or (x == x[:, :1]).all():
+        return False
+    ahead, gradient = _forced(p, np.roll(x, 1, axis=1), x, np.roll(x, -1, axis=1))
+    both = np.array([ahead, (gradient - p.m * ahead) / (1 - p.m)])
+    scale = math.lcm(*(value.denominator for value in both.flat))
+    y, u = np.frompyfunc(int, 1, 1)(both * scale).transpose(0, 2, 1)  # integers are much faster
+    return all(
+        2 * u[j] @ (y[i] - y[j]) + (u[i] - u[j]) @ (u[i] - u[j]) <= 0
+        for i, j in itertools.permutations(range(len(y)), 2)
+    )
+
+
+def _forced(p: Scaled, previous: Any, x: Any, following: Any) -> tuple[Any, Any]:
+    """The point y, and the gradient there, that three successive iterates imply."""
+    return x + p.nu * (x - previous), (x + p.beta * (x - previous) - following) / p.alpha
+
+
+@cache
+def _polygons(max_period: int) -> tuple[Any, Any]:
+    """Each period with each number of turns that visits all its corners."""
+    pairs = [
+        (period, turns)
+        for period in range(3, max_period + 1)
+        for turns in range(1, (period + 1) // 2)
+        if math.gcd(period, turns) == 1
+    ]
+    return tuple(np.array(pairs).T)
+
+
+def _polygon_objective(mu: float, L: float, corner: complex, period: int) -> Objective:
+    """``L/2 * |x|**2 - (L - mu)/2 * distance(x, polygon)**2``."""
+    corners = corner * np.exp(2j * math.pi * np.arange(period) / period)
+    edges = np.roll(corners, -1) - corners
+
+    def project(x: Array) -> tuple[Array, Array]:
+        """The nearest point of the polygon, and the derivative of that map."""
+        local = (complex(*x) - corners) / edges
+        if (local.imag >= 0).all():
+            return x, np.eye(2)
+        along = np.clip(local.real, 0, 1)
+        i = np.argmin(abs(local - along))
+        nearest, unit = corners[i] + along[i] * edges[i], edges[i] / abs(edges[i])
+        tangent = np.array([unit.real, unit.imag]) * (0 < along[i] < 1)
+        return np.array([nearest.real, nearest.imag]), np.outer(tangent, tangent)
+
+    def value(x: Array) -> float:
+        nearest = project(x)[0]
+        return float(mu / 2 * (x @ x) + (L - mu) * (nearest @ (x - nearest / 2)))
+
+    return Objective(
+        value,
+        lambda x: mu * x + (L - mu) * project(x)[0],
+        hessian=lambda x: mu * np.eye(2) + (L - mu) * project(x)[1],
+        minimizer=[0.0, 0.0],
+        mu=mu,
+        L=L,
+        name=f"cycle of period {period}",
+    )

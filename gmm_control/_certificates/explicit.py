@@ -1,0 +1,81 @@
+"""Gürbüzbalaban's explicit gain bounds for gradient descent and Nesterov's method."""
+
+import math
+
+from .._checks import EPS
+from .._method import Method
+from .program import Number
+from .setting import Scaled, Setting
+
+
+def explicit_gain_bound(method: Method, mu: float, L: float) -> float:
+    """The paper's closed-form bound on the gain over all smooth strongly convex functions.
+
+    It covers gradient descent with any stepsize, and the tuning `nesterov` with any of its
+    stepsizes. For gradient descent it is exact when ``alpha <= 1/L`` or ``alpha >= 2/(L + mu)``,
+    and ``inf`` from ``alpha = 2/L`` on. For Nesterov's method it is at least six times too large.
+    `certify_gain` covers every method, and is tight.
+
+    Raises
+    ------
+    ValueError
+        For any other method.
+
+    Examples
+    --------
+    >>> round(gmm.explicit_gain_bound(gmm.nesterov(0.5, 30), 0.5, 30), 1)
+    60.1
+    """
+    setting = Setting(method, mu, L)
+    p = setting.floats
+    if is_gradient_descent(p):
+        if setting.gain == math.inf:
+            return math.inf
+        return math.sqrt(min(descent_by_value(p), descent_by_distance(p))) / math.sqrt(setting.L)
+    if not is_tuned_nesterov(p):
+        raise ValueError(
+            f"method must be gradient descent or nesterov(mu, L, alpha=...), got {method}; "
+            "certify_gain and matrix_inequality_bound cover every method"
+        )
+    t = math.sqrt(p.alpha * p.m)
+    return math.sqrt(2 * nesterov_error_weight(p, t) / t) / math.sqrt(setting.L)
+
+
+def is_gradient_descent(p: Scaled) -> bool:
+    """Whether the bounds for gradient descent apply."""
+    return not (p.beta or p.nu)
+
+
+def is_tuned_nesterov(p: Scaled) -> bool:
+    """Whether the parameters are those of `nesterov`, up to rounding."""
+    t = math.sqrt(p.alpha * p.m)
+    slip = max(abs(value - (1 - t) / (1 + t)) for value in (p.beta, p.nu))
+    return t > 0 and p.alpha <= 1 + 8 * EPS and slip <= 8 * EPS + 1e-12 * t
+
+
+def descent_by_value(p: Scaled) -> Number:
+    """The squared gain of gradient descent from the Lyapunov function ``f(x) - f*``."""
+    return max(1, p.alpha / (2 - p.alpha)) ** 2 / (2 * p.m)
+
+
+def descent_gap(p: Scaled) -> Number:
+    """One minus the rate of gradient descent."""
+    return min(p.alpha * p.m, 2 - p.alpha)
+
+
+def descent_by_distance(p: Scaled) -> Number:
+    """The squared gain of gradient descent from the Lyapunov function ``|x - x*|**2``."""
+    ratio = p.alpha / descent_gap(p)
+    return ratio * ratio / 2
+
+
+def nesterov_splits(p: Scaled, t: Number) -> tuple[Number, Number]:
+    """The paper's s1 and s2, the weights in two uses of Young's inequality; t is sqrt(alpha*m)."""
+    common = p.alpha / (t * (1 + t) ** 2)
+    return 2 * common * (5 - 2 * t + t * t), 8 * common * p.alpha / p.m * (4 + (1 - t) ** 2)
+
+
+def nesterov_error_weight(p: Scaled, t: Number) -> Number:
+    """The factor of ``|w|**2`` in one step of Nesterov's Lyapunov function, which loses t/2."""
+    s1, s2 = nesterov_splits(p, t)
+    return p.alpha * (1 + p.alpha) / 2 + s1 + p.alpha**2 * s2 / 2

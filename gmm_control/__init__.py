@@ -31,6 +31,8 @@ from ._certificates.certify import (
 from ._certificates.cycles import find_cycle
 from ._certificates.explicit import explicit_gain_bound
 from ._compare import compare
+from ._design.choose import fastest_method, most_robust_method, pareto_front
+from ._design.tradeoff import nesterov_tradeoff
 from ._method import Method
 from ._quadratic.quadratic import Quadratic
 from ._simulation.adversary import adversarial_response
@@ -53,8 +55,7 @@ from ._tunings import (
     standard_methods,
     triple_momentum,
 )
-
-__version__ = "0.1.0"
+from ._version import __version__ as __version__
 
 __all__ = [
     "GMMStateSpace",
@@ -69,6 +70,7 @@ __all__ = [
     "cross_check",
     "explicit_gain_bound",
     "fastest_gradient_descent",
+    "fastest_method",
     "fastest_nesterov",
     "find_cycle",
     "gradient_descent",
@@ -79,10 +81,13 @@ __all__ = [
     "loop_tf",
     "matrix_inequality_bound",
     "matrix_inequality_rate",
+    "most_robust_method",
     "multiplicative_noise_level",
     "nesterov",
+    "nesterov_tradeoff",
     "nlsys",
     "parameter_map",
+    "pareto_front",
     "peak",
     "problems",
     "real_radius_bounds",

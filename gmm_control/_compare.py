@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
-from ._display import Result, html_table, printable, text_table
+from ._display import Result, html_table, printable, rate_text, text_table
 from ._method import Method, label
 from ._quadratic.quadratic import QuadraticLike, as_quadratic
 from ._systems.cross_check import CrossCheck, cross_check
@@ -62,10 +62,7 @@ class Comparison:
         return html_table(_HEADER, [_cells(row) for row in self], caption)
 
     def _title(self) -> str:
-        return (
-            f"d = {self.dimension}, mu = {self.mu:.9g}, L = {self.L:.9g}, "
-            f"kappa = {self.L / self.mu:.6g}, gain floor = {gain_floor(self.mu):.8g}"
-        )
+        return f"d = {self.dimension}, {problem_text(self.mu, self.L)}"
 
     def _notes(self) -> list[str]:
         disputes = [f"{row.name}: {row.check.verdict}." for row in self if not row.check.agrees]
@@ -99,10 +96,9 @@ def compare(
     return Comparison(tuple(rows), quadratic.mu, quadratic.L, quadratic.dimension)
 
 
-def rate_text(rate: float) -> str:
-    """A rate with enough digits to tell it from 1."""
-    extra = math.floor(-math.log10(1 - rate)) if 0 < rate < 1 else 0
-    return f"{rate:.{min(max(6, extra + 4), 16)}f}" if rate < 1e6 else f"{rate:.6g}"
+def problem_text(mu: float, L: float) -> str:
+    """The line above a table."""
+    return f"mu = {mu:.9g}, L = {L:.9g}, kappa = {L / mu:.6g}, gain floor = {gain_floor(mu):.8g}"
 
 
 def _named(methods: object) -> list[tuple[str, Method]]:

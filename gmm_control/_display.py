@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,6 +34,12 @@ def html_table(header: Sequence[str], rows: Rows, caption: str = "") -> str:
         + f"<thead>{line('th', header)}</thead>"
         + f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )
+
+
+def rate_text(rate: float) -> str:
+    """A rate with enough digits to tell it from 1."""
+    extra = math.floor(-math.log10(1 - rate)) if 0 < rate < 1 else 0
+    return f"{rate:.{min(max(6, extra + 4), 16)}f}" if rate < 1e6 else f"{rate:.6g}"
 
 
 def printable(text: str) -> str:

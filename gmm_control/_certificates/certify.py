@@ -9,7 +9,7 @@ from .._method import Method
 from . import interpolation, matrix_inequality
 from .cycles import search_cycle
 from .paper_search import prove_paper_gain
-from .proofs import Proof, least_squared_gain, prove, prove_gain_near, prove_rate
+from .proofs import GAIN_FACTOR, Proof, least_squared_gain, prove, prove_gain_near, prove_rate
 from .results import Certificate, GainCertificate, RateCertificate
 from .setting import Setting
 
@@ -97,22 +97,19 @@ def matrix_inequality_rate(method: Method, mu: float, L: float) -> RateCertifica
 
 def estimate_squared_gain(setting: Setting) -> float:
     """The optimum of the interpolation program with L = 1, unproved; ``inf`` if it has none."""
-    on_quadratics = setting.gain**2 * setting.L
-    return least_squared_gain(setting, interpolation.gain_program, setting.gain_units(on_quadratics))
+    units = setting.gain_units(setting.squared_gain)
+    return least_squared_gain(setting, interpolation.gain_program, units)
 
 
 def _prove_gain(setting: Setting) -> Proof | None:
     build, units = interpolation.gain_program, setting.gain_units
     # Most good methods have their worst gain on a quadratic, and then one solve is enough.
-    tight = (1.0005 * setting.gain) ** 2 * setting.L
+    tight = GAIN_FACTOR**2 * setting.squared_gain
     if proof := prove(setting, build, units(tight), tight):
         return proof
+    # The solver gives up on some programs that are only badly scaled, so go on regardless.
     estimate = estimate_squared_gain(setting)
-    if estimate < math.inf:
-        return prove_gain_near(setting, build, units, estimate)
-    # The solver also gives up on programs that are only badly scaled.
-    loose = 1e4 * tight
-    return prove(setting, build, units(loose), loose) and prove_gain_near(setting, build, units, tight)
+    return prove_gain_near(setting, build, units, estimate if estimate < math.inf else tight)
 
 
 def _certificate(kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]) -> _Kind:

@@ -70,9 +70,9 @@ def _search_both(setting: Setting, start: Choice) -> Choice:
 def _evaluate(setting: Setting, gap: float, share: float) -> Choice:
     if not 0 < gap <= 1:
         return Choice(math.inf, gap, share)
-    units = _units(setting, gap * share, setting.gain**2 * setting.L)
+    units = _units(setting, gap * share, setting.squared_gain)
     return Choice(least_squared_gain(setting, gain_program, units, gap, share), gap, share)
 
 
 def _units(setting: Setting, kept: float, squared_gain: float) -> Units:
-    return setting.gain_units(squared_gain * kept, weight=1.0)
+    return setting.gain_units(squared_gain * kept, weight=2 * setting.floats.m * squared_gain)

@@ -16,8 +16,9 @@ Builder = Callable[..., Program]
 
 _NOISE = 1e-7  # a margin this close to zero may have the wrong sign
 _MAGNIFICATIONS = (1e-4, 1e-7, 1e-10)
-# The least gain lies on the boundary, so a proof needs a little more. These are tried in turn.
-_GAIN_ALLOWANCES = (5e-4, 1.5e-3, 1e-2, 0.1, 1.0, 10.0)
+# The least gain lies on the boundary, so a proof needs a little more. Further tries follow.
+GAIN_FACTOR = 1.0005
+_GAIN_FACTORS = (GAIN_FACTOR, 1.0015, 1.1, 4.0, 100.0)
 
 
 @dataclass(frozen=True)
@@ -48,18 +49,30 @@ def prove(
 def least_squared_gain(setting: Setting, build: Builder, units: Units, *more: float) -> float:
     """The solver's estimate, unproved; ``inf`` if it finds the program infeasible."""
     proposal = Problem(build(setting.floats, None, *more), units).minimize(GAIN)
-    return max(proposal.objective, setting.gain**2 * setting.L) if proposal else math.inf
+    return max(proposal.objective, setting.squared_gain) if proposal else math.inf
 
 
 def prove_gain_near(
     setting: Setting, build: Builder, units: Callable[[float], Units], estimate: float, *more: float
 ) -> Proof | None:
     """A proof of a squared gain as little above `estimate` as possible."""
-    for allowance in _GAIN_ALLOWANCES:
-        bound = estimate * (1 + allowance) ** 2
-        if proof := prove(setting, build, units(bound), bound, *more):
-            return proof
-    return None
+
+    def attempt(factor: float) -> Proof | None:
+        bound = estimate * factor**2
+        return prove(setting, build, units(bound), bound, *more)
+
+    low = 1.0
+    for high in _GAIN_FACTORS:
+        if proof := attempt(high):
+            break
+        low = high
+    while proof and high > low * 1.001:  # the estimate was poor, so bisect
+        middle = math.sqrt(low * high)
+        if better := attempt(middle):
+            proof, high = better, middle
+        else:
+            low = middle
+    return proof
 
 
 def rate_margin(setting: Setting, build: Builder, rate: float) -> float:
@@ -72,8 +85,8 @@ def rate_margin(setting: Setting, build: Builder, rate: float) -> float:
     return margin
 
 
-def least_rate(setting: Setting, build: Builder, precision: float = 1.0) -> float | None:
-    """The solver's estimate, unproved, to `precision` times the usual tolerance; or None."""
+def least_rate(setting: Setting, build: Builder) -> float | None:
+    """The solver's estimate, unproved; None if it finds no rate below 1."""
     gap = 1 - setting.rate
     best, margins = 1.0, {}
 
@@ -84,13 +97,13 @@ def least_rate(setting: Setting, build: Builder, precision: float = 1.0) -> floa
             best = min(best, rate) if margins[rate] > 0 else best
         return margins[rate]
 
-    low = setting.rate + precision * _rate_tolerance(setting.rate)
+    low = setting.rate + rate_tolerance(setting.rate)
     if low >= 1 or margin(low) > 0:
         return low if low < 1 else None
     for share in (0.5, 1e-2, 1e-4):
         high = 1 - share * gap
         if low < high < 1 and margin(high) > 0:
-            brentq(margin, low, high, xtol=precision * _rate_tolerance(high), disp=False)
+            brentq(margin, low, high, xtol=rate_tolerance(high), disp=False)
             return best
         low = max(low, high)
     return None
@@ -101,7 +114,7 @@ def prove_rate(setting: Setting, build: Builder) -> Proof | None:
     rate = least_rate(setting, build)
     if rate is None:
         return None
-    step = _rate_tolerance(rate)
+    step = rate_tolerance(rate)
     while rate < 1:
         if proof := prove(setting, build, setting.rate_units(rate), rate):
             return proof
@@ -109,8 +122,9 @@ def prove_rate(setting: Setting, build: Builder) -> Proof | None:
     return None
 
 
-def _rate_tolerance(rate: float) -> float:
-    return max(min(1e-6, 1e-3 * (1 - rate)), 1e-15)
+def rate_tolerance(rate: float) -> float:
+    """How far above the least provable rate a proof may be."""
+    return max(min(1e-6, 1e-4 * (1 - rate)), 1e-15)
 
 
 def _proposals(problem: Problem) -> Iterator[Proposal]:

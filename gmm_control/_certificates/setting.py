@@ -43,6 +43,11 @@ class Setting:
         self.exact = Scaled(alpha * scale, beta, nu, Fraction(self.mu) / scale)
         self.floats = Scaled(method.alpha * self.L, method.beta, method.nu, self.mu / self.L)
 
+    @property
+    def squared_gain(self) -> float:
+        """The square of `gain`, for ``f / L``."""
+        return (self.gain * math.sqrt(self.L)) ** 2
+
     def is_tractable(self) -> bool:
         """Whether the programs' coefficients stay far from overflow and underflow."""
         return self.gain < math.inf and 1e-50 < self.floats.alpha * self.floats.m and self.floats.nu < 1e50

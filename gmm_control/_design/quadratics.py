@@ -1,0 +1,113 @@
+"""The exact trade-off between rate and gain on quadratics.
+
+A rate of ``1 - gap`` needs ``alpha * mu >= gap**2``, with equality when the mode at mu has a double
+pole there. That mode's gain is then at the floor, and the smallest stepsize is also the kindest to
+the mode at L. So each family's front is a curve with the gap as its parameter. For "gmm" one number
+is left, the product of the poles at L, and the gain has a single minimum in it.
+"""
+
+import math
+from collections.abc import Callable
+
+from scipy.optimize import brentq, minimize_scalar
+
+from .._analysis.norms import convergence_rate, gain_floor, hinf_norm
+from .._checks import EPS
+from .._method import Method
+from .._mode import Mode
+from .._quadratic.quadratic import Quadratic
+
+FAMILIES = ("gd", "hb", "nag", "gmm")
+
+
+class QuadraticDesigner:
+    """The front of one family."""
+
+    #: By what share a gain may exceed the floor and still count as the floor.
+    gain_tolerance = 1e-12
+
+    def __init__(self, mu: float, L: float, family: str) -> None:
+        self._mu, self._L, self._quadratic = mu, L, Quadratic([mu, L])
+        self._family, kappa = ("gd" if mu == L else family), L / mu
+        if self._family == "gd":
+            widest, self._safe_gap = 2 / (kappa + 1), 1 / kappa
+        else:
+            root = math.sqrt(3 * kappa + 1) if family == "nag" else math.sqrt(kappa) + 1
+            widest, self._safe_gap = 2 / root, 1 / math.sqrt(kappa)
+        self._widest_gap = _narrowed(
+            widest, lambda gap: self.rate(self._at(gap)) <= min(1 - gap + 4 * EPS, 1 - EPS / 2)
+        )
+
+    def rate(self, method: Method) -> float:
+        """The rate that designs are judged by."""
+        return convergence_rate(method, self._quadratic)
+
+    def gain(self, method: Method) -> float:
+        """The gain that designs are judged by."""
+        return hinf_norm(method, self._quadratic)
+
+    def reaches(self, method: Method, rate: float) -> bool:
+        """Whether `method` has `rate`, allowing for rounding at the family's very limit."""
+        return self.rate(method) <= rate + 1e-13
+
+    def fastest(self, gain: float = math.inf) -> Method:
+        """The fastest method whose gain is at most `gain`, which is not below the floor."""
+        return self._at(self._gap_for(gain))
+
+    def most_robust(self, rate: float) -> Method:
+        """The method of least gain, and then least rate, that reaches `rate`; else the fastest."""
+        at_floor = self.fastest(gain_floor(self._mu))
+        if self.rate(at_floor) <= rate:
+            return at_floor
+        gap, step = 1 - rate, EPS / 4
+        while gap < self._widest_gap and self.rate(self._at(gap)) > rate:
+            gap, step = gap + step, 2 * step
+        return self._at(min(gap, self._widest_gap))
+
+    def _at(self, gap: float) -> Method:
+        """The most robust method with the rate ``1 - gap``."""
+        if self._family == "gd":
+            return Method(gap / self._mu)
+        # A double pole splits by sqrt(eps) under rounding. A hair more stepsize makes it split into
+        # a complex pair, whose modulus stays put.
+        step, product = gap * (gap + 16 * EPS), (1 - gap) ** 2
+        if self._family == "nag":
+            return Method(step / self._mu, *[(1 - gap) / (1 + gap)] * 2)
+        step_at_L, nu = step * self._L / self._mu, 0.0
+        if self._family == "gmm" and step_at_L > step:
+            nu = (product - _best_product(step_at_L, gap)) / (step_at_L - step)
+        return Method(step / self._mu, product + step * nu, nu)
+
+    def _gap_for(self, gain: float) -> float:
+        def excess(gap: float) -> float:
+            return 1 - gain / min(Mode.of(self._at(gap), self._L).gain(), 1e300)
+
+        if gain == math.inf or excess(self._widest_gap) <= 4 * EPS:
+            return self._widest_gap
+        low = min(self._safe_gap, self._widest_gap) / 2
+        gap = brentq(excess, low, self._widest_gap, xtol=1e-300, rtol=4 * EPS, disp=False)
+        return _narrowed(gap, lambda gap: excess(gap) <= 0)
+
+
+def _best_product(step: float, gap: float) -> float:
+    """The product c of the poles that gives a mode its least gain, with both within the rate."""
+    rate = 1 - gap
+    highest = rate**2  # a complex pair on the circle of radius `rate`
+    lowest = rate * (step / (1 + rate) - 1) + 8 * EPS  # a real pole at -rate
+    if lowest >= highest:
+        return highest
+
+    def cost(product: float) -> float:
+        return -Mode(step, product, 0.0, 1.0).clearance()
+
+    bounds = math.log(1 - highest), math.log(1 - lowest)
+    found = minimize_scalar(lambda t: cost(-math.expm1(t)), bounds=bounds, options={"xatol": 1e-10})
+    return min(highest, lowest, min(max(-math.expm1(found.x), lowest), highest), key=cost)
+
+
+def _narrowed(gap: float, good: Callable[[float], bool]) -> float:
+    """`gap`, less as little as rounding demands."""
+    share = EPS
+    while share < 0.5 and not good(gap):
+        gap, share = gap * (1 - share), 2 * share
+    return gap

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import control as ct
 
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
@@ -46,6 +49,12 @@ class Comparison:
     mu: float
     L: float
     dimension: int
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """The methods in the plane of rate and gain; it overlays with a Pareto front."""
+        from ._plots.tradeoffs import plot_comparison
+
+        return plot_comparison(self, ax, kwargs)
 
     def __iter__(self) -> Iterator[ComparisonRow]:
         return iter(self.rows)

@@ -118,6 +118,12 @@ class Mode:
         real = self.at_one * cos * cos - self.at_minus_one * sin * sin
         return real + 2j * self.damping * sin * cos
 
+    def magnitude(self, omega: Values, output: str) -> Values:
+        """The modulus of the frequency response to `output`."""
+        sin, cos = half_angle(omega)
+        zero = np.hypot(cos, (1 + 2 * self.nu) * sin) if output == "gradient" else 1.0
+        return self.weight(output) * zero / abs(self.on_circle(omega))
+
     def squared_modulus(self) -> list[Values]:
         """``(1 + t)**2 * |p|**2`` on the circle, as a polynomial in ``t = tan(omega/2)**2``."""
         low, high = self.at_one, self.at_minus_one
@@ -178,8 +184,7 @@ class Mode:
                 np.arctan2(np.sqrt(abs(q0)), np.sqrt(pivot)),
             ]
         )
-        sin, cos = half_angle(omega)
-        gain = self.at_one * np.sqrt(cos * cos + k * sin * sin) / abs(self.on_circle(omega))
+        gain = self.magnitude(omega, "gradient")
         best = np.argmax(gain >= gain.max(axis=0) * (1 - 8 * EPS), axis=0)
         return np.choose(best, gain), np.choose(best, omega)
 

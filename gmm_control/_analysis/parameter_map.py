@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -42,6 +43,15 @@ class ParameterMap(Result):
     def optimally_robust(self) -> Any:
         """Where the gain is at the floor, to nine digits."""
         return self.gain <= gain_floor(self.mu) * (1 + 1e-9)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """Gain and rate in two panels, with the divergent and the optimally robust regions marked.
+
+        One varying parameter gives curves, and two give images.
+        """
+        from .._plots.maps import plot_parameter_map
+
+        return plot_parameter_map(self, ax, kwargs)
 
 
 def parameter_map(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import control as ct
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -79,6 +80,15 @@ class SpectralValueSet(Result):
                     cuts = np.flatnonzero(np.diff(exposed)) + 1
                     arcs += np.split(curve, cuts)[0 if exposed[0] else 1 :: 2]
         return tuple(_checks.frozen(arc) for arc in arcs)
+
+    def plot(self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any) -> ct.ControlPlot:
+        """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes."""
+        from .._plots.planes import plot_spectral_sets
+
+        others = [] if epsilons is None else _checks.vector("epsilons", epsilons)
+        sizes = sorted({self.epsilon, *others})
+        sets = [spectral_value_set(self.method, self._eigenvalues, size) for size in sizes]
+        return plot_spectral_sets(sets, ax, kwargs)
 
     def _excess(self, z: Complex) -> Array:
         """The least ``|p(z)| - epsilon * weight * |z|`` over the modes, relative to its terms."""

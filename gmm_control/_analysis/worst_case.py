@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import control as ct
 import numpy as np
@@ -18,6 +19,7 @@ from .norms import peak
 
 # A little over the 99% that is promised, so that a simulation of `duration` steps keeps it too.
 _DEFAULT_SHARE = 0.991
+_LONGEST_PLOT = 200_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,6 +81,14 @@ class WorstCaseInput(Result):
             sysname=label(self.method),
             title="Response to the worst-case gradient errors",
         )
+
+    def plot(self, ax: Any = None, *, steps: int | None = None, **kwargs: Any) -> ct.ControlPlot:
+        """The error and the suboptimality in two panels; by default over most of their life."""
+        from .._plots.signals import plot_worst_case
+
+        if steps is None:
+            steps = min(max(self.duration * 2 // 3, 20), _LONGEST_PLOT)
+        return plot_worst_case(self, *self._amplitudes(steps), ax, kwargs)
 
     def _amplitudes(self, steps: int, rows: int = 1) -> tuple[Array, Array]:
         """The error and ``x - x*`` along `direction`."""

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import control as ct
 import numpy as np
 
 from .. import _checks
@@ -46,6 +47,12 @@ class Cycle(Result):
         """`simulate` without errors from the first point, with the last one as `previous`."""
         start, previous = self.points[:, 0], self.points[:, -1]
         return simulate(self.method, self.objective, start, steps, previous=previous)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """The orbit, over the level curves of the function."""
+        from .._plots.planes import plot_cycle
+
+        return plot_cycle(self, ax, kwargs)
 
 
 def find_cycle(method: Method, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:

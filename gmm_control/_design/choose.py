@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+import control as ct
 import numpy as np
 
 from .. import _checks
@@ -12,6 +14,7 @@ from .._analysis.norms import gain_floor
 from .._checks import Array
 from .._display import Result
 from .._method import Method
+from .._tunings import standard_methods
 from .convex import ConvexDesigner
 from .progress import progress_bar
 from .quadratics import FAMILIES, QuadraticDesigner
@@ -41,6 +44,18 @@ class ParetoFront(Result):
     objective: str
     mu: float
     L: float
+
+    def plot(self, ax: Any = None, *, named: bool = True, **kwargs: Any) -> ct.ControlPlot:
+        """The front, with the standard methods marked unless `named` is False.
+
+        The methods are judged as the front is, so a certified front shows their certified values.
+        """
+        from .._plots.tradeoffs import plot_front
+
+        methods = standard_methods(self.mu, self.L).values() if _checks.flag("named", named) else ()
+        with _designer(self.mu, self.L, self.family, self.objective, False) as judge:
+            marks = {str(m.name): (judge.rate(m), judge.gain(m)) for m in methods}
+        return plot_front(self, marks, ax, kwargs)
 
 
 def fastest_method(

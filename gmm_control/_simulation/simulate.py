@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -58,6 +59,12 @@ class Trajectory(Result):
         if total <= 0:
             return 0.0
         return math.sqrt(total / energy) if energy and total < math.inf else math.inf
+
+    def plot(self, ax: Any = None, *, log: bool | None = None, **kwargs: Any) -> ct.ControlPlot:
+        """The suboptimality; by default on a `log` scale unless the run starts at the minimum."""
+        from .._plots.signals import plot_trajectory
+
+        return plot_trajectory(self, log if log is None else _checks.flag("log", log), ax, kwargs)
 
 
 def simulate(

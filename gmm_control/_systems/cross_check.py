@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
+import control as ct
 import numpy as np
 
 from .._analysis.norms import end_modes, hinf_norm, peak
@@ -60,6 +62,12 @@ class CrossCheck(Result):
     modes: Array = field(repr=False)
     method: Method = field(repr=False)
     output: str = field(repr=False)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """The singular values on a grid that holds 0, pi and every peak, and both values."""
+        from .._plots.frequency import plot_cross_check
+
+        return plot_cross_check(self, ax, kwargs)
 
 
 def cross_check(

@@ -1,0 +1,32 @@
+"""Heavy ball and RS-HB are almost equally fast. What does the worst gradient error do to each?
+
+Each method starts at the minimizer and meets its own worst errors, of unit energy.
+"""
+
+import control as ct
+import matplotlib.pyplot as plt
+import numpy as np
+from _output import finish, options
+
+import gmm_control as gmm
+
+folder = options(__doc__).output
+spectrum = mu, L = 0.5, 30
+
+figure, axes = plt.subplots(2, 2, figsize=(10, 5.5), sharex=True, layout="constrained")
+figure.suptitle("Worst-case gradient errors of unit energy")
+totals = []
+for column, method in zip(axes.T, (gmm.heavy_ball(mu, L), gmm.rs_heavy_ball(mu, L)), strict=True):
+    sys = gmm.ss(method, spectrum)
+    worst = sys.worst_case_input(h=0.02)
+    response = ct.forced_response(sys, U=worst.signal(worst.duration))
+    totals.append(np.sum(response.outputs**2))
+    print(
+        f"{method.name:5}  rate {sys.convergence_rate():.3f}, worst at omega = {worst.omega:.2f} along "
+        f"lambda = {worst.eigenvalue:g}; cumulative suboptimality {totals[-1]:.2f} "
+        f"(at most {worst.norm**2:.0f})"
+    )
+    worst.plot(column, steps=120)
+
+print(f"\nHeavy ball resonates with errors that alternate in sign: {totals[0] / totals[1]:.0f} times the damage.")
+finish(folder, worst_inputs=figure)

@@ -1,0 +1,166 @@
+"""What every plot shares: python-control's conventions, styles that survive grey, and legends."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import control as ct
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+
+from .. import _checks
+from .._display import printable
+
+# The colors of Okabe and Ito, which color-blind readers can tell apart. Each comes with its own
+# dashes and marker, for print in grey.
+_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_MARKERS = "os^vD<>PX*"
+
+_STATE = "_gmm_control"  # the attribute in which an Axes remembers what has been drawn on it
+
+
+class Canvas:
+    """One call of ``plot``: its axes, the style of its lines, and what it drew."""
+
+    def __init__(self, axes: list[Axes], label: str, overrides: dict[str, Any]) -> None:
+        self.axes, self.label, self._overrides = axes, label, overrides
+        self.lines: list[list[Line2D]] = [[] for _ in axes]
+        self.result: Any = None
+
+    def next_style(self) -> dict[str, Any]:
+        """The next color and dashes that the first panel has not seen, under the user's own."""
+        turn = self._take("turns")
+        style = {"color": _COLORS[turn % len(_COLORS)], "linestyle": _DASHES[turn % len(_DASHES)]}
+        return style | self._overrides
+
+    def next_marker(self) -> dict[str, Any]:
+        """The next hollow marker, so that points which coincide all stay visible."""
+        turn = self._take("markers")
+        look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": _COLORS[turn % len(_COLORS)]}
+        look |= {"linestyle": "none", "fillstyle": "none", "markersize": 8, "markeredgewidth": 1.4}
+        return look | {key: value for key, value in self._overrides.items() if key != "linestyle"}
+
+    def line(self, panel: int, x: Any, y: Any, label: str | None = None, **style: Any) -> Line2D:
+        """Draw data. The line is returned to the user."""
+        (line,) = self.axes[panel].plot(x, y, **style)
+        self.lines[panel].append(line)
+        if label is not None:
+            self.explain(panel, line, label)
+        return line
+
+    def explain(self, panel: int, artist: Artist, label: str) -> None:
+        """Give an artist an entry in the legend."""
+        artist.set_label(label)
+        _state(self.axes[panel])["entries"].append(artist)
+
+    def once(self, panel: int, key: object) -> bool:
+        """Whether this is the first request for `key` on a panel; for what overlays share."""
+        seen = _state(self.axes[panel])["seen"]
+        return key not in seen and not seen.add(key)
+
+    def name_axes(self, panel: int, x: str, y: str) -> None:
+        """Label both axes, and draw a faint grid."""
+        self.axes[panel].set(xlabel=x, ylabel=y)
+        self.axes[panel].grid(True, alpha=0.25)
+
+    def unit_circle(self, panel: int) -> None:
+        """The boundary of stability, on equal axes."""
+        self.axes[panel].set_aspect("equal")
+        if self.once(panel, "unit circle"):
+            turn = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
+            self.line(panel, turn.real, turn.imag, "unit circle", color="0.3", linewidth=0.8)
+
+    def _take(self, counter: str) -> int:
+        state = _state(self.axes[0])
+        state[counter] += 1
+        return state[counter] - 1
+
+
+@contextmanager
+def canvas(
+    ax: Any, kind: str, options: dict[str, Any], *, label: str, title: str, panels: int = 1,
+    stacked: bool = False, size: tuple[float, float] = (6.4, 4.4), outside: bool = False,
+) -> Iterator[Canvas]:  # fmt: skip
+    """Set up the axes, let the caller draw, then add legends and the title.
+
+    Without `ax`, a plot is added to the current figure if that holds one of the same kind, as in
+    python-control; otherwise it gets a new figure. With `outside`, legends go beside the panels.
+    """
+    options = dict(options)
+    label = _checks.instance("label", _given(options.pop("label", None), label), str)
+    title = _given(options.pop("title", None), title)
+    place, show_legend = options.pop("legend_loc", None), options.pop("show_legend", None)
+    params = _given(options.pop("rcParams", None), ct.rcParams)
+    try:
+        overrides = normalize_kwargs(options, Line2D)
+        Line2D([], [], **overrides)
+    except AttributeError as error:
+        raise TypeError(f"unknown keyword for plot: {error}") from None
+
+    with plt.rc_context(params):
+        axes = _own_axes(kind, panels, stacked, size) if ax is None else _given_axes(ax, panels)
+        drawing = Canvas(axes, label, overrides)
+        yield drawing
+        figure = axes[0].figure
+        hidden = show_legend is False or place is False
+        legends = [None if hidden else _legend(panel, place, outside) for panel in axes]
+        if ax is None and title is not False:
+            figure.suptitle(printable(str(title)), parse_math=False)
+
+    shape = (panels, 1) if stacked else (1, panels)
+    lines, grid, keys = (np.empty(panels, dtype=object) for _ in range(3))
+    for i in range(panels):
+        lines[i], grid[i], keys[i] = drawing.lines[i], axes[i], legends[i]
+    drawing.result = ct.ControlPlot(lines.reshape(shape), grid.reshape(shape), figure, keys.reshape(shape))
+
+
+def _given(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def _state(axes: Axes) -> dict[str, Any]:
+    state = vars(axes).get(_STATE)
+    if state is None or state["patch"] is not axes.patch:  # Axes.clear makes a new patch
+        state = {"patch": axes.patch, "turns": 0, "markers": 0, "entries": [], "seen": set()}
+        vars(axes)[_STATE] = state
+    return state
+
+
+def _own_axes(kind: str, panels: int, stacked: bool, size: tuple[float, float]) -> list[Axes]:
+    current = plt.gcf() if plt.get_fignums() else None
+    if current and (same := [a for a in current.axes if _state(a).get("kind") == kind]):
+        return same
+    figure = current if current and not current.axes else plt.figure(figsize=size)
+    figure.set_layout_engine("constrained")
+    shape = (panels, 1) if stacked else (1, panels)
+    axes = list(figure.subplots(*shape, sharex=stacked, squeeze=False).flat)
+    for panel in axes:
+        _state(panel)["kind"] = kind
+    return axes
+
+
+def _given_axes(ax: Any, panels: int) -> list[Axes]:
+    axes = [_checks.instance("ax", item, Axes) for item in np.ravel(np.array(ax, dtype=object))]
+    if len(axes) != panels:
+        raise ValueError(f"ax must hold {panels} Axes for this plot, got {len(axes)}")
+    return axes
+
+
+def _legend(axes: Axes, place: Any, outside: bool) -> Any:
+    ours = _state(axes)["entries"]
+    handles = [*ours, *(h for h in axes.get_legend_handles_labels()[0] if h not in ours)]
+    if not handles:
+        return None
+    where: dict[str, Any] = {"loc": place or "best"}
+    if outside and not place:
+        where = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0}
+    # Matplotlib hides a label that begins with "_" and typesets one with "$", so set them after.
+    legend = axes.legend(handles, ["label"] * len(handles), fontsize="small", **where)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=printable(str(handle.get_label())), parse_math=handle not in ours)
+    return legend

@@ -1,0 +1,54 @@
+"""Methods in the plane of rate and gain."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import control as ct
+from matplotlib.ticker import LogFormatter
+
+from .._analysis.norms import gain_floor
+from .canvas import Canvas, canvas
+
+if TYPE_CHECKING:
+    from .._compare import Comparison
+    from .._design.choose import ParetoFront
+
+
+def plot_front(
+    front: "ParetoFront", named: dict[str, tuple[float, float]], ax: Any, options: dict[str, Any]
+) -> ct.ControlPlot:
+    """A front, and the rate and gain of some named methods."""
+    label = f"{front.family.upper()} front" + (", certified" if front.objective == "convex" else "")
+    title = f"Rate against gain for mu = {front.mu:.4g}, L = {front.L:.4g}"
+    with canvas(ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), outside=True) as c:
+        dot = {"marker": "o", "markersize": 4} if len(front.rate) < 10 else {}
+        c.line(0, front.rate, front.gain, c.label, **dot | c.next_style())
+        _mark(c, list(named.items()), front.mu)
+    return c.result
+
+
+def plot_comparison(table: "Comparison", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
+    """One marker for each method."""
+    title = f"Rate against gain for mu = {table.mu:.4g}, L = {table.L:.4g}"
+    with canvas(ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), outside=True) as c:
+        prefix = f"{c.label}: " if c.label else ""
+        _mark(c, [(prefix + row.name, (row.rate, row.gain)) for row in table], table.mu)
+    return c.result
+
+
+def _mark(drawing: Canvas, points: list[tuple[str, tuple[float, float]]], mu: float) -> None:
+    for name, (rate, gain) in points:
+        if not drawing.once(0, (name, rate, gain)):
+            continue
+        if gain == math.inf:
+            drawing.line(0, [], [], f"{name} (diverges)", linestyle="none")
+        else:
+            drawing.line(0, [rate], [gain], name, **drawing.next_marker())
+    axes = drawing.axes[0]
+    if drawing.once(0, ("floor", mu)):
+        floor = axes.axhline(gain_floor(mu), color="0.5", linewidth=0.8, zorder=1)
+        drawing.explain(0, floor, "floor")
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1.2)))
+    drawing.name_axes(0, r"rate $\rho$ (smaller is faster)", "gain (smaller is more robust)")

@@ -31,8 +31,10 @@ for ax, method in zip(axes, methods, strict=True):
     ax.plot(circle.real, circle.imag, "k:", linewidth=0.8)
     ax.set(xlim=(-1.3, 1.2), aspect="equal", xlabel="real part")
     ax.set_title(f"{method.name}: gain margin {critical:.3f}")
-    print(f"{method.name:3}  gain margin at L {critical:.3f}, phase margin {phase_margin:5.1f} degrees")
+    print(
+        f"{method.name:3}  gain margin at L {critical:.3f}, phase margin {phase_margin:5.1f} degrees"
+    )
 axes[0].set_ylabel("imaginary part")
 
-print("\nHeavy ball buys its speed with its margins: it diverges if L is underestimated by 2%.")
+print("\nHeavy ball pays for its speed in margins: it diverges if L is 2% too low.")
 finish(folder, feedback_loop=figure)

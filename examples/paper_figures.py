@@ -128,7 +128,9 @@ def main() -> None:
         nesterov_sets=spectral_value_sets("Spectral value sets, mu = 0.5, L = 3", [nag, heavy]),
         appendix_sets=spectral_value_sets("Spectral value sets, mu = 0.5, L = 3", others),
         quadratic_experiment=quadratic_experiment(),
-        nonquadratic_experiment=nonquadratic_experiment(*(10, 40) if arguments.quick else (100, 300)),
+        nonquadratic_experiment=nonquadratic_experiment(
+            *(10, 40) if arguments.quick else (100, 300)
+        ),
     )
     if arguments.output:
         (arguments.output / "table.txt").write_text(text + "\n", encoding="utf-8")

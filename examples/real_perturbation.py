@@ -24,14 +24,22 @@ for share, (color, marker, dashes) in looks.items():
     closed = ct.feedback(sys, share * real.perturbation, sign=1)
     poles = closed.poles()
     print(f"{share:.1f} Delta: largest pole modulus {max(abs(poles)):.6f}")
-    plane.plot(poles.real, poles.imag, marker, color=color, fillstyle="none", label=f"{share} Delta")
+    plane.plot(
+        poles.real, poles.imag, marker, color=color, fillstyle="none", label=f"{share} Delta"
+    )
     response = ct.initial_response(closed, np.arange(400), np.ones(8))
     suboptimality = np.sum(response.outputs**2, axis=0)
     time.semilogy(response.time, suboptimality, dashes, color=color, label=f"{share} Delta")
 
 arc = np.exp(1j * np.linspace(0, np.pi / 2, 500))
 plane.plot(arc.real, arc.imag, color="0.5", linewidth=0.8, label="unit circle")
-plane.set(xlim=(0.47, 0.53), ylim=(0.84, 0.89), aspect="equal", xlabel="real part", ylabel="imaginary part")
+plane.set(
+    xlim=(0.47, 0.53),
+    ylim=(0.84, 0.89),
+    aspect="equal",
+    xlabel="real part",
+    ylabel="imaginary part",
+)
 time.set(xlabel="step $k$", ylabel=r"$f(x_k) - f_*$")
 plane.set_title("the pole that crosses")
 plane.legend(loc="lower left")

@@ -34,7 +34,8 @@ for ax, f, objective in zip(axes, (ridge, logistic), ("quadratic", "convex"), st
         settled = np.flatnonzero(run.suboptimality >= 1e-4)[-1] + 1
         proof = gmm.certify_rate(method, f.mu, f.L).status
         print(
-            f"  {method.name:13}  stays below 1e-4 from step {settled if settled < steps else 'none':>4}, "
+            f"  {method.name:13}  stays below 1e-4 from step "
+            f"{settled if settled < steps else 'none':>4}, "
             f"ends at {run.suboptimality[-1]:.1e}; beyond quadratics: {proof}"
         )
     ax.set_title(f.name)

@@ -26,7 +26,7 @@ for name, (gain, omega) in claims.items():
     print(f"{name:28} {gain:.5f} at omega = {omega:.5f}, where the response is {attained:.5f}")
 
 if solver_gain < peak.gain * (1 - 1e-6):
-    print("\nThe closed form is attained, and linfnorm missed the peak. cross_check guards against that.")
+    print("\nThe closed form is attained, and linfnorm missed the peak.")
 else:
     print("\nOn this machine linfnorm finds the peak; whether it does turns on rounding.")
 

@@ -22,11 +22,13 @@ for column, method in zip(axes.T, (gmm.heavy_ball(mu, L), gmm.rs_heavy_ball(mu, 
     response = ct.forced_response(sys, U=worst.signal(worst.duration))
     totals.append(np.sum(response.outputs**2))
     print(
-        f"{method.name:5}  rate {sys.convergence_rate():.3f}, worst at omega = {worst.omega:.2f} along "
-        f"lambda = {worst.eigenvalue:g}; cumulative suboptimality {totals[-1]:.2f} "
+        f"{method.name:5}  rate {sys.convergence_rate():.3f}, worst at omega = {worst.omega:.2f} "
+        f"along lambda = {worst.eigenvalue:g}; cumulative suboptimality {totals[-1]:.2f} "
         f"(at most {worst.norm**2:.0f})"
     )
     worst.plot(column, steps=120)
 
-print(f"\nHeavy ball resonates with errors that alternate in sign: {totals[0] / totals[1]:.0f} times the damage.")
+print(
+    f"\nErrors that alternate in sign do heavy ball {totals[0] / totals[1]:.0f} times the damage."
+)
 finish(folder, worst_inputs=figure)

@@ -106,7 +106,7 @@ def curvatures(mu: object, L: object) -> tuple[float, float]:
     if high < low:
         raise ValueError(f"L must be at least mu, got mu = {low} and L = {high}; are they swapped?")
     if high / low == math.inf:
-        raise ValueError(f"L / mu must be finite, got mu = {low} and L = {high}")
+        raise ValueError(f"L / mu must be finite, got mu = {low} and L = {high}; regularize")
     return low, high
 
 

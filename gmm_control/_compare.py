@@ -114,7 +114,9 @@ def _named(methods: object) -> list[tuple[str, Method]]:
     if isinstance(methods, Method):
         methods = [methods]
     if isinstance(methods, str) or not isinstance(methods, Iterable):
-        raise TypeError(f"methods must be a list or a dict of them, got {_checks.describe(methods)}")
+        raise TypeError(
+            f"methods must be a list or a dict of them, got {_checks.describe(methods)}"
+        )
     keyed = methods.items() if isinstance(methods, Mapping) else ((None, m) for m in methods)
     checked = [(key, _checks.instance("each of methods", m, Method)) for key, m in keyed]
     if not checked:

@@ -1,4 +1,4 @@
-"""Size limits. Each is tested before anything of that size is allocated."""
+"""Limits on sizes and magnitudes. Each is tested before the work that it guards."""
 
 import math
 
@@ -10,6 +10,8 @@ SPECTRUM = 5_000
 SYSTEM = 2_000
 #: Dimension of a transfer matrix, which has its square of entries.
 TRANSFER = 100
+#: The least alpha * mu. The formulas square it.
+STEP = 1e-120
 
 
 def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:

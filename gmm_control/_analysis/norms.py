@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks
+from .. import _checks, _limits
 from .._checks import EPS
 from .._display import Result
 from .._method import Method, check_method
-from .._mode import OUTPUTS, Mode
+from .._mode import OUTPUTS, Mode, Values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
 
 
@@ -144,7 +144,19 @@ def gain_floor(mu: float) -> float:
 
 def end_modes(method: Method, quadratic: Quadratic) -> tuple[Mode, Mode]:
     """The modes at mu and at L."""
+    require_no_underflow(method.alpha, method.beta, method.nu, quadratic.mu)
     return Mode.of(method, quadratic.mu), Mode.of(method, quadratic.L)
+
+
+def require_no_underflow(alpha: Values, beta: Values, nu: Values, mu: float) -> None:
+    """Refuse a mode so slow, or so lightly damped, that the squares in its formulas underflow."""
+    step = alpha * mu
+    tiny = (step < _limits.STEP) | ((beta == 1) & (nu > 0) & (step * nu < _limits.STEP))
+    if tiny if isinstance(tiny, bool) else tiny.any():
+        raise ValueError(
+            f"alpha * mu (times nu, if beta is 1) must be at least {_limits.STEP:g}, "
+            f"with mu = {mu}; use a larger alpha"
+        )
 
 
 def converges(method: Method, quadratic: Quadratic) -> bool:

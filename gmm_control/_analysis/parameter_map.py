@@ -12,7 +12,7 @@ from .._checks import Array
 from .._display import Result
 from .._mode import Mode
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
-from .norms import gain_floor
+from .norms import gain_floor, require_no_underflow
 
 _BLOCK = 8192  # parameter triples at a time, so that the intermediate arrays stay in cache
 
@@ -93,6 +93,7 @@ def parameter_map(
     )
     with blocks, np.errstate(all="ignore"):
         for alphas, betas, nus, gains, rates in blocks:
+            require_no_underflow(alphas, betas, nus, quadratic.mu)
             low, high = (Mode(alphas, betas, nus, end) for end in (quadratic.mu, quadratic.L))
             np.maximum(low.gain(), high.gain(), out=gains)
             np.maximum(low.rate(), high.rate(), out=rates)

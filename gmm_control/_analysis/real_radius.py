@@ -34,6 +34,7 @@ class Crossing(NamedTuple):
 
 def real_crossing(method: Method, eigenvalues: Array) -> Crossing:
     """The smallest real perturbation."""
+    method, eigenvalues, unit = _with_unit_step(method, eigenvalues)
     # At omega = 0, |h| grows with the eigenvalue; at pi it falls.
     best = min(
         (_single(method, eigenvalues, end, omega) for end, omega in ((0, 0.0), (-1, math.pi))),
@@ -53,11 +54,12 @@ def real_crossing(method: Method, eigenvalues: Array) -> Crossing:
         j = radii.argmin()
         if radii[j] < best.radius:
             best = _pair(method, eigenvalues, [int(i), int(later[j])], float(omegas[j]))
-    return best
+    return best._replace(radius=best.radius * unit, block=best.block * unit)
 
 
 def second_gain_bound(method: Method, eigenvalues: Array) -> float:
     """The paper's upper bound: 1 over the largest gain that two of its modes reach together."""
+    method, eigenvalues, unit = _with_unit_step(method, eigenvalues)
     d = len(eigenvalues)
     # Two distinct modes are needed. For d = 3 the paper's two sets share the middle one.
     if d <= 3:
@@ -71,7 +73,12 @@ def second_gain_bound(method: Method, eigenvalues: Array) -> float:
         meetings = 2 * np.arctan(np.sqrt(abs(np.roots(squares[:, 0] - squares[:, 1]))))
         omegas = np.concatenate([[0, math.pi], modes.peak_omega(), meetings])
         bound = min(bound, float(abs(_inverse(modes, omegas[:, None])).max(axis=1).min()))
-    return bound
+    return bound * unit
+
+
+def _with_unit_step(method: Method, eigenvalues: Array) -> tuple[Method, Array, float]:
+    """The same modes with alpha = 1, so that no units overflow; and the factor on their radii."""
+    return Method(1.0, method.beta, method.nu), method.alpha * eigenvalues, method.alpha**-0.5
 
 
 def _inverse(mode: Mode, omega: Values) -> Values:

@@ -50,7 +50,9 @@ class SpectralValueSet(Result):
         """Whether the point `z` is in the set, up to rounding; elementwise for an array."""
         if np.iscomplexobj(z):
             values: Any = np.asarray(z)
-            points = _checks.real_array("z", values.real) + 1j * _checks.real_array("z", values.imag)
+            points = _checks.real_array("z", values.real) + 1j * _checks.real_array(
+                "z", values.imag
+            )
         else:
             points = _checks.real_array("z", z) + 0j
         near = np.maximum(abs(points.real), abs(points.imag)) <= _LARGEST
@@ -81,11 +83,13 @@ class SpectralValueSet(Result):
                     arcs += np.split(curve, cuts)[0 if exposed[0] else 1 :: 2]
         return tuple(_checks.frozen(arc) for arc in arcs)
 
-    def plot(self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any) -> ct.ControlPlot:
+    def plot(
+        self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any
+    ) -> ct.ControlPlot:
         """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes."""
         from .._plots.planes import plot_spectral_sets
 
-        others = [] if epsilons is None else _checks.vector("epsilons", epsilons)
+        others = [] if epsilons is None else _checks.vector("epsilons", epsilons).tolist()
         sizes = sorted({self.epsilon, *others})
         sets = [spectral_value_set(self.method, self._eigenvalues, size) for size in sizes]
         return plot_spectral_sets(sets, ax, kwargs)
@@ -106,7 +110,9 @@ class SpectralValueSet(Result):
         return ((abs(free + mode.at_one * slope) - reach) / terms).min(axis=0)
 
 
-def spectral_value_set(method: Method, quadratic: QuadraticLike, epsilon: float) -> SpectralValueSet:
+def spectral_value_set(
+    method: Method, quadratic: QuadraticLike, epsilon: float
+) -> SpectralValueSet:
     """Where feedback ``w = Delta z`` of norm at most `epsilon` can move the poles of `ss`.
 
     The set reaches the unit circle at ``epsilon = 1 / hinf_norm``. Its shape depends on the

@@ -6,10 +6,11 @@ from typing import Any
 
 import control as ct
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.signal import lfilter
 
 from .. import _checks, _limits
-from .._checks import Array
+from .._checks import EPS, Array
 from .._display import Result
 from .._method import Method, label
 from .._mode import Mode, damped_cosine_energy
@@ -138,13 +139,15 @@ def worst_case_input(
     quadratic = as_quadratic(quadratic)
     if h is not None:
         h = _checks.proper_fraction("h", h)
-        if h < 1e-150:
-            raise ValueError(f"h must be at least 1e-150, or the energy overflows; got {h}")
     top = peak(method, quadratic)
     mode = Mode.of(method, top.eigenvalue)
+    # A decay slower than the last bit of the frequency cannot be told from a slip in it.
+    least = max(4 * EPS * top.omega * (top.omega < math.pi), _limits.STEP * 1e-10)
+    if h is not None and h < least:
+        raise ValueError(f"h must be at least {least:.2g} at this peak, got {h}; raise it")
     if h is None:
         h = 0.5
-        while mode.energy_gain(h, top.omega) < _DEFAULT_SHARE * top.gain and h > 1e-150:
+        while mode.energy_gain(h, top.omega) < _DEFAULT_SHARE * top.gain and h > 2 * least:
             h /= 2
     end = 0 if top.eigenvalue == quadratic.mu else -1
     gain = min(mode.energy_gain(h, top.omega), top.gain)
@@ -152,6 +155,7 @@ def worst_case_input(
     return WorstCaseInput(gain, top.gain, top.omega, top.eigenvalue, h, direction, method, end)
 
 
-def damped_cosine(h: float, omega: float, k: Array | int) -> Array:
+def damped_cosine(h: float, omega: float, k: ArrayLike) -> Array:
     """``(1 - h)**k * cos(omega * k)``, scaled to unit energy over all k >= 0."""
+    k = np.asarray(k)
     return np.exp(k * math.log1p(-h)) * np.cos(omega * k) / damped_cosine_energy(h, omega) ** 0.5

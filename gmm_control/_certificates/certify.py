@@ -62,7 +62,9 @@ def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
     (0.9, 0.9279, 'certified')
     """
     setting = Setting(method, mu, L)
-    return _certificate(RateCertificate, setting, lambda s: prove_rate(s, interpolation.rate_program))
+    return _certificate(
+        RateCertificate, setting, lambda s: prove_rate(s, interpolation.rate_program)
+    )
 
 
 def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertificate:
@@ -75,7 +77,7 @@ def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertific
     Examples
     --------
     >>> round(gmm.matrix_inequality_bound(gmm.nesterov(0.5, 30), 0.5, 30).upper, 2)
-    1.19
+    1.18
     """
     return _certificate(GainCertificate, Setting(method, mu, L), prove_paper_gain)
 
@@ -112,7 +114,9 @@ def _prove_gain(setting: Setting) -> Proof | None:
     return prove_gain_near(setting, build, units, estimate if estimate < math.inf else tight)
 
 
-def _certificate(kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]) -> _Kind:
+def _certificate(
+    kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]
+) -> _Kind:
     lower = setting.gain if kind is GainCertificate else setting.rate
     subject = (setting.method, setting.mu, setting.L)
     if not setting.exact.converges_on_quadratics():

@@ -90,7 +90,7 @@ def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
         # With x[k] = root**k, these are y[0] and the gradient there of phi, as in `interpolation`.
         ahead, gradient = _forced(p, 1 / root, 1, root)
         corner = (gradient - p.m * ahead) / (1 - p.m)
-        # phi's gradient can be the projection onto a polygon, if y lies in the corner's normal cone.
+        # phi's gradient can be the projection onto a polygon, if y is in the corner's normal cone.
         inside = abs(np.angle((ahead - corner) / corner)) < math.pi / periods * (1 - 1e-6)
     for i in np.flatnonzero(inside):
         period = int(periods[i])

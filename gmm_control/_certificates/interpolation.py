@@ -11,7 +11,18 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import NamedTuple
 
-from .program import GAIN, ONE, Condition, Linear, Number, Point, Program, quadratic_form, symbols, total
+from .program import (
+    GAIN,
+    ONE,
+    Condition,
+    Linear,
+    Number,
+    Point,
+    Program,
+    quadratic_form,
+    symbols,
+    total,
+)
 from .setting import Scaled
 
 
@@ -64,13 +75,15 @@ def initial_factor(p: Scaled, point: Point) -> Number:
     """
     (x,), rest = symbols("x"), [Linear()] * (2 if p.nu else 1)
     start = total(_storage([x, *rest], [_sample(x, "x")] * (1 + len(rest))), point)
-    touching = [0, *(Fraction(3, 4) ** j for j in range(80, -1, -1))]
-    corners = [(0, 0), *(((s + t) / 2, s * t) for s, t in itertools.pairwise(touching)), (1, 1)]
+    touching = [Fraction(0), *(Fraction(3, 4) ** j for j in range(80, -1, -1))]
+    corners = [
+        ((s + t) / 2, s * t) for s, t in itertools.pairwise([touching[0], *touching, touching[-1]])
+    ]
     return max(
         (start["x", "x"] + start["u_x", "x"] * a + start["u_x", "u_x"] * n + start["phi_x",] * phi)
         / (p.m / 2 + (1 - p.m) * phi)
         for a, n in corners
-        for phi in (Fraction(n) / 2, a - Fraction(n) / 2)
+        for phi in (n / 2, a - n / 2)
     )
 
 

@@ -119,7 +119,10 @@ def _semidefinite(rows: list[list[int]], definite: bool) -> bool:
             rows = [row[1:] for row in rest]
             continue
         rows = [
-            [(pivot * entry - first * above) // divisor for entry, above in zip(row, top, strict=True)]
+            [
+                (pivot * entry - first * above) // divisor
+                for entry, above in zip(row, top, strict=True)
+            ]
             for first, *row in rest
         ]
         divisor = pivot

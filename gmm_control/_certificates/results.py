@@ -95,7 +95,9 @@ class GainCertificate(Certificate):
         """A bound on ``f - f*`` at the mean of ``x[0]`` to ``x[steps - 1]``: O(1 / steps)."""
         return self.cumulative_bound(energy, suboptimality) / _checks.count("steps", steps)
 
-    def power_bound(self, power: float, steps: int | None = None, suboptimality: float = 0.0) -> float:
+    def power_bound(
+        self, power: float, steps: int | None = None, suboptimality: float = 0.0
+    ) -> float:
         """`ergodic_bound` for errors that persist, with a mean ``|w[k]|**2`` of at most `power`.
 
         Without `steps` it is the limit, ``upper**2 * power``.

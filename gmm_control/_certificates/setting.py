@@ -50,14 +50,20 @@ class Setting:
 
     def is_tractable(self) -> bool:
         """Whether the programs' coefficients stay far from overflow and underflow."""
-        return self.gain < math.inf and 1e-50 < self.floats.alpha * self.floats.m and self.floats.nu < 1e50
+        return (
+            self.gain < math.inf
+            and self.floats.alpha * self.floats.m > 1e-50
+            and self.floats.nu < 1e50
+        )
 
-    # Scaling decides whether the solver succeeds. On the slowest trajectories with |x| = 1, function
-    # values are of order m, and gradients and steps of order sqrt(m). The storage function is of the
-    # order of the values, but it changes only by the share 1 - rate per step; so in the condition on
-    # that change, x itself must be measured in larger units than everything else.
+    # Scaling decides whether the solver succeeds. On the slowest trajectories with |x| = 1,
+    # function values are of order m, and gradients and steps of order sqrt(m). A storage function
+    # changes only by the share 1 - rate per step; so in the condition on that change, x itself must
+    # be measured in larger units than everything else.
 
-    def gain_units(self, squared_gain: float, weight: float | None = None) -> list[dict[str, float]]:
+    def gain_units(
+        self, squared_gain: float, weight: float | None = None
+    ) -> list[dict[str, float]]:
         """Units for a storage function that sums the suboptimality to come, or has this weight."""
         gap = 1 - self.rate
         size = self.floats.m * (1 / gap if weight is None else weight)

@@ -98,7 +98,12 @@ class Problem:
         return self._solve(cost, matrix, constant, extra=1)
 
     def _solve(
-        self, cost: Array, matrix: Array, constant: Array, extra: int = 0, optimal_only: bool = False
+        self,
+        cost: Array,
+        matrix: Array,
+        constant: Array,
+        extra: int = 0,
+        optimal_only: bool = False,
     ) -> Any:
         """Minimize `cost`. The first `extra` rows are equations."""
         import clarabel  # only certificates pay for loading it

@@ -71,6 +71,6 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         "--objective",
         choices=OBJECTIVES,
         default="quadratic",
-        help="design for quadratics (default), or certified for all smooth strongly convex functions",
+        help="for quadratics (default), or certified for all smooth strongly convex functions",
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress")

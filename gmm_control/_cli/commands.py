@@ -9,8 +9,8 @@ from .. import _checks, _compare
 from .._analysis.norms import gain_floor
 from .._certificates.certify import certify_gain, certify_rate
 from .._certificates.results import Certificate
-from .._design.choose import fastest_method, most_robust_method
 from .._compare import problem_text
+from .._design.choose import fastest_method, most_robust_method
 from .._display import rate_text, text_table
 from .._method import Method
 from .._quadratic.quadratic import Quadratic
@@ -53,7 +53,14 @@ def certify(arguments: Namespace) -> Report:
         bounds = [*_bounds(rate, rate_text), *_bounds(gain, "{:.7g}".format)]
         cells.append([name, *bounds, _status(rate, gain)])
         rows.append(_parameters(name, method) | _certificates(rate, gain))
-    header = ("method", "quadratic rate", "certified rate", "quadratic gain", "certified gain", "status")
+    header = (
+        "method",
+        "quadratic rate",
+        "certified rate",
+        "quadratic gain",
+        "certified gain",
+        "status",
+    )
     note = "Each certified figure has been checked in exact rational arithmetic."
     text = f"{problem_text(mu, L)}\n\n{text_table(header, cells)}\n\n{note}"
     return text, _problem(quadratic) | {"methods": rows}
@@ -99,7 +106,9 @@ def _advice(rate: Certificate, gain: Certificate, objective: str) -> str:
 
 
 def _quadratic(arguments: Namespace) -> Quadratic:
-    reading = {name: getattr(arguments, name) for name in ("variable", "decimal", "header", "index")}
+    reading = {
+        name: getattr(arguments, name) for name in ("variable", "decimal", "header", "index")
+    }
     if arguments.hessian is not None:
         return Quadratic.from_file(arguments.hessian, mu=arguments.mu, L=arguments.L, **reading)
     if stray := [name for name, value in reading.items() if value is not None]:
@@ -141,5 +150,9 @@ def _bounds(certificate: Certificate, show: Any) -> list[str]:
 
 def _status(rate: Certificate, gain: Certificate) -> str:
     if rate.status == "diverges":
-        return f"diverges: cycle of period {rate.cycle.period}" if rate.cycle else "diverges: quadratic"
+        return (
+            f"diverges: cycle of period {rate.cycle.period}"
+            if rate.cycle
+            else "diverges: quadratic"
+        )
     return rate.status if rate.status == gain.status else f"rate {rate.status}, gain {gain.status}"

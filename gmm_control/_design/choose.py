@@ -134,14 +134,14 @@ def most_robust_method(
     --------
     >>> method = gmm.most_robust_method(0.5, 30, rate=0.78)
     >>> round(gmm.hinf_norm(method, [0.5, 30]), 4)
-    1.6956
+    1.7188
     """
     mu, L = _checks.curvatures(mu, L)
     rate = _checks.real("rate", rate)
     if rate >= 1:
         raise ValueError(f"rate must be below 1 for a method to converge, got {rate}")
     with _designer(mu, L, family, objective, progress) as designer:
-        method = designer.most_robust(rate)
+        method = designer.most_robust(rate) if rate > 0 else designer.fastest()
         if not designer.reaches(method, rate):
             raise ValueError(
                 f"rate = {rate} cannot be met: the best rate of the family {family!r} for "
@@ -175,7 +175,7 @@ def pareto_front(
     --------
     >>> front = gmm.pareto_front(0.5, 32, "hb", points=3)
     >>> front.rate.round(4).tolist(), front.gain.round(4).tolist()
-    ([0.8043, 0.7806, 0.7778], [1.0, 2.8284, 8.0])
+    ([0.8044, 0.7808, 0.7778], [1.0, 2.8284, 8.0])
     """
     mu, L = _checks.curvatures(mu, L)
     with _designer(mu, L, family, objective, progress) as designer:
@@ -187,7 +187,10 @@ def pareto_front(
         if top <= floor * (1 + designer.gain_tolerance):
             found = [fastest]
         else:
-            found = [*map(designer.fastest, np.geomspace(floor, top, points)[:-1].tolist()), fastest]
+            found = [
+                *map(designer.fastest, np.geomspace(floor, top, points)[:-1].tolist()),
+                fastest,
+            ]
         methods: list[Method] = []
         for method in sorted(found, key=lambda m: (designer.gain(m), designer.rate(m))):
             if not methods or designer.rate(method) < designer.rate(methods[-1]):

@@ -1,7 +1,7 @@
 """Design with rate and gain both certified on the whole smooth strongly convex class.
 
 This problem is not convex. The search starts from the best known tunings of the family and improves
-on them locally, guided by the solver's estimates. Only what then passes the exact check is returned.
+on them locally, guided by the solver's estimates. Only what passes the exact check is returned.
 """
 
 import math
@@ -33,9 +33,9 @@ _PLANS: dict[str, list[tuple[str, float, int]]] = {
     "nag": [("nag", 0.03, 45), ("nag", 0.0075, 25)],
     "gmm": [("gmm", 0.5, 35)],
 }
-# Below this kappa the best method can lie in a second valley, near the best of Nesterov's.
+# Below this kappa the best method can lie in a second valley, just beyond Nesterov's.
 _MILD = 8
-_MILD_PLAN = [*_PLANS["nag"], ("gmm", 0.25, 55)]
+_MILD_PLAN = [*_PLANS["nag"], ("gmm", 0.1, 55)]
 
 
 class _Demand(NamedTuple):
@@ -62,7 +62,7 @@ class ConvexDesigner:
         self.fastest = cache(self._fastest)
 
     def reaches(self, method: Method, rate: float) -> bool:
-        """Whether `method` has `rate`, to the certificate's tolerance at the family's very limit."""
+        """Whether `method` has `rate`, to the certificate's tolerance at the family's limit."""
         return self.rate(method) <= rate + 2 * rate_tolerance(rate)
 
     def _fastest(self, gain: float = math.inf) -> Method:
@@ -114,9 +114,24 @@ class ConvexDesigner:
             seeds += [_tunings.nesterov(mu, L), _tunings.fastest_nesterov(mu, L)]
         if family == "hb":
             momenta = [beta * (1 - mu / L) ** 2 for beta in (0.1, 0.3, 0.5, 0.7, 0.85)]
-            seeds += [Method(c * (1 - b) / L, b) for b in momenta for c in (2, 4) if c * (1 - b) < 2]
+            seeds += [
+                Method(c * (1 - b) / L, b) for b in momenta for c in (2, 4) if c * (1 - b) < 2
+            ]
         if family == "gmm":
             seeds += [_tunings.triple_momentum(mu, L), self._accelerated(demand)]
+        if family == "gmm" and _MILD * mu > L:
+            seeds += self._beyond_nesterov(demand)
+        return seeds
+
+    def _beyond_nesterov(self, demand: _Demand) -> list[Method]:
+        """More momentum than Nesterov's, at the longest step that the mode at L allows."""
+        usual, seeds = _tunings.fastest_nesterov(self._mu, self._L).beta, []
+        for beta, nu in usual * np.array([(1.1, 1.2), (1.17, 1.37), (1.23, 1.37), (1.28, 1.35)]):
+            if (rate := demand.rate) < 1:  # a pole at -rate
+                step = (1 + rate) * (rate + beta) / (rate + nu * (1 + rate))
+            else:  # the gain at omega = pi
+                step = 2 * (1 + beta) / (1 + 2 * nu + _AT_FLOOR * gain_floor(self._L) / demand.gain)
+            seeds.append(Method(step / self._L, beta, nu))
         return seeds
 
     def _accelerated(self, demand: _Demand) -> Method:
@@ -141,13 +156,18 @@ class ConvexDesigner:
             tried[method] = merit(method)
             return min(tried[method], _HOPELESS)
 
-        mild = self._family == "gmm" and self._L < _MILD * self._mu
+        mild = self._family == "gmm" and _MILD * self._mu > self._L
         for family, scale, evaluations in _MILD_PLAN if mild else _PLANS[self._family]:
             members = (m for m in tried if family != "nag" or m.nu == m.beta)
             start = _point(min(members, key=tried.__getitem__), family, self._L)
             if step := scale * self._step_unit(start, family):
                 simplex = start - step * np.eye(len(start) + 1, len(start), -1)
-                options = {"initial_simplex": simplex, "maxfev": evaluations, "xatol": 0, "fatol": 0}
+                options = {
+                    "initial_simplex": simplex,
+                    "maxfev": evaluations,
+                    "xatol": 0,
+                    "fatol": 0,
+                }
                 minimize(cost, start, (family,), method="Nelder-Mead", options=options)
         return sorted((m for m in tried if tried[m] < math.inf), key=tried.__getitem__)
 

@@ -72,7 +72,8 @@ class QuadraticDesigner:
         # a complex pair, whose modulus stays put.
         step, product = gap * (gap + 16 * EPS), (1 - gap) ** 2
         if self._family == "nag":
-            return Method(step / self._mu, *[(1 - gap) / (1 + gap)] * 2)
+            beta = (1 - gap) / (1 + gap)
+            return Method(step / self._mu, beta, beta)
         step_at_L, nu = step * self._L / self._mu, 0.0
         if self._family == "gmm" and step_at_L > step:
             nu = (product - _best_product(step_at_L, gap)) / (step_at_L - step)

@@ -47,7 +47,7 @@ class Tradeoff(Result):
 def nesterov_tradeoff(
     mu: float, L: float, epsilon: float, *, progress: bool | None = None
 ) -> Tradeoff:
-    """The most robust Nesterov method whose squared rate is ``(1 + epsilon) * (1 - 1/sqrt(kappa))``.
+    """The most robust NAG with the squared rate ``(1 + epsilon) * (1 - 1/sqrt(kappa))``.
 
     Two candidates compete. One is the explicit choice, `nesterov` with the stepsize that has just
     that rate. The other comes from a grid over alpha and beta, refined locally: among the methods
@@ -71,7 +71,7 @@ def nesterov_tradeoff(
     --------
     >>> result = gmm.nesterov_tradeoff(0.5, 30, 0.05)
     >>> round(result.rate**2, 6), round(result.bound, 2)
-    (0.914446, 1.01)
+    (0.914446, 1.04)
     """
     mu, L = _checks.curvatures(mu, L)
     epsilon = _checks.nonnegative("epsilon", epsilon)
@@ -84,7 +84,9 @@ def nesterov_tradeoff(
         )
     rate = math.sqrt(1 - gap)
     explicit = _tunings.nesterov(mu, L, alpha=min(gap * gap / mu, 1 / L))
-    bound = min(explicit_gain_bound(explicit, mu, L), matrix_inequality_bound(explicit, mu, L).upper)
+    bound = min(
+        explicit_gain_bound(explicit, mu, L), matrix_inequality_bound(explicit, mu, L).upper
+    )
     best = Tradeoff(explicit, rate, bound, "explicit")
     with progress_bar(progress, "Nesterov trade-off") as bar:
         found = _search(mu, L, rate, explicit, bar) if rate else None

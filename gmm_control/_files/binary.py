@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-import numpy as np
 import scipy.io
 import scipy.sparse
 from numpy.lib import format as npy

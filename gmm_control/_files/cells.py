@@ -1,6 +1,7 @@
 """Split delimited text into rows of cells."""
 
 import csv
+import itertools
 import re
 from typing import NamedTuple
 
@@ -8,6 +9,10 @@ from .numbers import is_number
 
 WHITESPACE = " "
 _DELIMITERS = (";", "\t", "|", WHITESPACE, ",")  # a comma comes last: it may be a decimal mark
+_LINES_EXAMINED = 1000
+_MISSING = '""'  # a blank row, or what pandas writes for a missing value in one column
+# A hole in the data, though it begins like a comment.
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]+[!?])")
 
 
 class Row(NamedTuple):
@@ -20,11 +25,15 @@ class Row(NamedTuple):
 
 def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str | None]:
     """The rows that hold anything, and the delimiter; None if the text is one column."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip(' \t;,|"') and (not line.lstrip().startswith(("#", "%")) or _is_gap(line))
-    ]
+    lines: list[tuple[int, str]] = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        comment = line.lstrip().startswith(("#", "%")) and not _SPREADSHEET_ERROR.match(line)
+        if (line.strip(' \t\u00a0;,|"') or line == _MISSING) and not comment:
+            lines.append((number, line))
+    for pair in itertools.pairwise(lines):
+        for (number, line), (_, neighbour) in (pair, pair[::-1]):
+            if line == _MISSING and number > 1 and is_number(neighbour.strip()):
+                raise ValueError(f"line {number} holds an empty cell, which is not a finite number")
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.IGNORECASE)):
         delimiter, lines = hint[1], lines[1:]  # Excel's own way of saying it
     else:
@@ -36,29 +45,26 @@ def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str | None]:
     return [row for row in rows if row.cells], delimiter
 
 
-def _is_gap(line: str) -> bool:
-    """A spreadsheet's error value, such as #N/A or #DIV/0!, is a hole in the data, no comment."""
-    return bool(re.match(r'\s*#(N/A|NV|[A-Z/0]+[!?]|#+\s*$)', line)) and line.count("#") < 20
-
-
 def _detect(lines: list[tuple[int, str]], candidates: list[str]) -> str | None:
-    """The delimiter that makes numbers of the last line that has any."""
-    for number, line in reversed(lines):
+    """The delimiter that makes numbers of the last line that has several, or a label and one."""
+    column = False
+    for number, line in reversed(lines[-_LINES_EXAMINED:]):
         readings = {d: [c for c in _split(line, d) if c] for d in candidates if d in line.strip()}
         for delimiter, cells in readings.items():
             if all(map(is_number, cells)):
                 return delimiter
-        if is_number(_split(line, None)[0]):
-            return None
-        labelled = [d for d, cells in readings.items() if cells[1:] and all(map(is_number, cells[1:]))]
+        column = column or is_number(line.strip().strip('"'))
+        labelled = [d for d, c in readings.items() if c[1:] and all(map(is_number, c[1:]))]
+        if column or not labelled:
+            continue
         if labelled == [WHITESPACE, ","]:
             raise ValueError(
-                f"line {number} is ambiguous: the comma in {line.strip()[:40]!r} may separate cells "
-                "or be a decimal mark; set decimal to ',' for a decimal mark, or quote the labels"
+                f"line {number} is ambiguous: the comma in {line.strip()[:40]!r} may separate "
+                "cells or be a decimal mark; set decimal to ',' if it is one, or quote the labels"
             )
-        if labelled:
-            return labelled[0]
-    return next((d for d in candidates if lines and d != WHITESPACE and d in lines[-1][1]), None)
+        return labelled[0]
+    last = lines[-1][1] if lines and not column else ""
+    return next((d for d in candidates if d != WHITESPACE and d in last), None)
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:

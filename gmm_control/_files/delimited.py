@@ -14,13 +14,15 @@ from .numbers import NUMBER, is_number, plain, symmetrized
 
 # What stands where a number failed: a missing value, or digits with a slip among them.
 _BROKEN = re.compile(
-    r"[+-]?(?:nan?|n/a|inf(?:inity)?|null|none|true|false|#.*|[-?.]+)"
+    r"[+-]?(?:nan?|n/a|inf(?:inity)?|null|none|true|false|#.*|[-?.]{1,2})"
     r"|[(+\-.,]*\d[^a-z]*(?:[a-z][^a-z]*){0,2}|[oil][.,]\d+",
     re.IGNORECASE,
 )
 
 
-def read_delimited(text: str, decimal: str | None, header: bool | None, index: bool | None) -> Array:
+def read_delimited(
+    text: str, decimal: str | None, header: bool | None, index: bool | None
+) -> Array:
     """A square matrix, or one row or column."""
     rows, delimiter = split_rows(text, decimal)
     titles, rows = _split_off_titles(rows, header)
@@ -54,7 +56,9 @@ def _split_off_titles(rows: list[Row], header: bool | None) -> tuple[list[Row], 
         numbers = sum(map(is_number, filled))
         if numbers == len(filled) or (numbers and len(row.cells) == width):
             return rows[:place], rows[place:]
-        broken = [cell for cell in filled if _BROKEN.fullmatch(cell)]
+        broken = [cell for cell in filled if _BROKEN.fullmatch(cell) and not is_number(cell)]
+        if width == 1 and _is_annotated_number(row, rows[place + 1 : place + 2], place > 0):
+            broken = filled
         if not header and broken and len(broken) + numbers == len(filled):
             raise ValueError(
                 f"line {row.line} holds {broken[0]!r}, which is not a finite number; "
@@ -62,7 +66,16 @@ def _split_off_titles(rows: list[Row], header: bool | None) -> tuple[list[Row], 
             )
         if not header and numbers > max(len(filled) / 2, width - 2):
             return rows[:place], rows[place:]  # data of the wrong length, not a title
-    raise ValueError(f"the file holds no table of numbers; line {row.line} is {row.cells[0][:40]!r}")
+    raise ValueError(
+        f"the file holds no table of numbers; line {row.line} is {row.cells[0][:40]!r}"
+    )
+
+
+def _is_annotated_number(row: Row, following: list[Row], below_a_title: bool) -> bool:
+    """Whether the line above a column, such as ``about 2.5``, may be its first entry."""
+    words = row.cells[0].split()
+    numbers = [word for word in words if is_number(word) and (below_a_title or not word.isdigit())]
+    return len(words) == 2 and bool(numbers) and any(is_number(r.cells[0]) for r in following)
 
 
 def _counts(cells: list[str]) -> bool:
@@ -97,10 +110,11 @@ def _counts_columns(rows: list[Row], header: bool | None) -> bool:
     if len(rows) < 2:
         return False
     first, height, width = rows[0].cells, len(rows) - 1, len(rows[-1].cells)
-    if header or not first[0]:  # an empty corner cell
-        return bool(header) or (len(first) == width and all(row.cells[0] for row in rows[1:]))
-    if not is_number(first[0]):  # a named corner cell
-        return _counts(first[1:]) and len(first) == width and height != width - 2
+    if header:
+        return True
+    if not is_number(first[0]):  # a corner cell, empty or named
+        numbered = _counts(first[1:]) and len(first) == width
+        return numbered and (not first[0] or (height > 1 and height != width - 2))
     if first == ["0"] and width == 1:
         raise ValueError(
             f"line {rows[0].line} is ambiguous: '0' may be pandas' column label or an eigenvalue, "
@@ -109,8 +123,10 @@ def _counts_columns(rows: list[Row], header: bool | None) -> bool:
         )
     if not _counts(first) or len(first) < 2:
         return False
-    if len(first) == width:  # above a square, or above one row; 1, 2 may begin a 2 x 2 matrix
-        return height == width or (height == 1 and first != ["1", "2"])
+    if len(first) == width and height == 1:  # pandas' labels above one row of eigenvalues
+        return first[0] == "0" and rows[1].cells[0] != "1" and not "".join(rows[1].cells).isdigit()
+    if len(first) == width:
+        return height == width
     return len(first) == width - 1 == height  # R leaves the corner out
 
 
@@ -132,18 +148,20 @@ def _has_index(head: Row | None, rows: list[Row]) -> bool:
 
 def _require_table(rows: list[Row]) -> None:
     width = len(rows[0].cells)
-    _require_cells(rows, re.compile("|".join(p.pattern for p in NUMBER.values())), "a finite number")
+    _require_cells(
+        rows, re.compile("|".join(p.pattern for p in NUMBER.values())), "a finite number"
+    )
     for row in rows:
         if len(row.cells) != width or not width:
             raise ValueError(
-                f"line {row.line} has {len(row.cells)} numbers, and line {rows[0].line} has {width}; "
-                "write the whole matrix, with both triangles"
+                f"line {row.line} has {len(row.cells)} numbers, and line {rows[0].line} has "
+                f"{width}; write the whole matrix, with both triangles"
             )
     if width > 1 and len(rows) not in (1, width):
         raise ValueError(
-            f"lines {rows[0].line} to {rows[-1].line} hold {len(rows)} x {width} numbers, neither a "
-            "square matrix nor one row or column; set header or index to true if the first row or "
-            "column holds labels"
+            f"lines {rows[0].line} to {rows[-1].line} hold {len(rows)} x {width} numbers, neither "
+            "a square matrix nor one row or column; set header or index to true if the first row "
+            "or column holds labels"
         )
 
 

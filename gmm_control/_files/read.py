@@ -56,6 +56,7 @@ def read_hessian(
         if kind != "text" and (decimal, header, index) != (None, None, None):
             raise ValueError("decimal, header and index apply to delimited text only")
 
+        matrix: Any
         if kind == "text":
             matrix = read_delimited(text, decimal, header, index)
         elif kind == "mtx":

@@ -41,6 +41,7 @@ class Canvas:
     def next_marker(self) -> dict[str, Any]:
         """The next hollow marker, so that points which coincide all stay visible."""
         turn = self._take("markers")
+        look: dict[str, Any]
         look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": _COLORS[turn % len(_COLORS)]}
         look |= {"linestyle": "none", "fillstyle": "none", "markersize": 8, "markeredgewidth": 1.4}
         return look | {key: value for key, value in self._overrides.items() if key != "linestyle"}
@@ -116,7 +117,9 @@ def canvas(
     lines, grid, keys = (np.empty(panels, dtype=object) for _ in range(3))
     for i in range(panels):
         lines[i], grid[i], keys[i] = drawing.lines[i], axes[i], legends[i]
-    drawing.result = ct.ControlPlot(lines.reshape(shape), grid.reshape(shape), figure, keys.reshape(shape))
+    drawing.result = ct.ControlPlot(
+        lines.reshape(shape), grid.reshape(shape), figure, keys.reshape(shape)
+    )
 
 
 def _given(value: Any, default: Any) -> Any:

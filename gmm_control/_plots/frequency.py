@@ -28,11 +28,13 @@ def plot_cross_check(check: "CrossCheck", ax: Any, options: dict[str, Any]) -> c
     modes = Mode.of(check.method, check.modes[:, None])
     singular_values = np.sort(modes.magnitude(omega, check.output), axis=0)[::-1]
     name, title = label(check.method), "Singular values, closed form and slycot"
-    with canvas(ax, "cross-check", options, label=name, title=title, size=(7.6, 4.4), outside=True) as c:
+    with canvas(
+        ax, "cross-check", options, label=name, title=title, size=(7.6, 4.4), outside=True
+    ) as c:
         style = c.next_style()
         c.line(0, omega, singular_values[0], c.label, **style)
         for values in singular_values[1:][:: math.ceil(len(singular_values) / _FAINT_CURVES)]:
-            c.line(0, omega, values, **style | {"linewidth": 0.6, "alpha": 0.45})
+            c.line(0, omega, values, None, **style | {"linewidth": 0.6, "alpha": 0.45})
         mark = {"color": style["color"], "linestyle": "none", "clip_on": False, "markersize": 9}
         text = f"closed form {check.closed_form:.7g}"
         c.line(0, [check.omega], [check.closed_form], text, marker="o", fillstyle="none", **mark)
@@ -41,7 +43,9 @@ def plot_cross_check(check: "CrossCheck", ax: Any, options: dict[str, Any]) -> c
             c.line(0, [check.slycot_omega], [check.slycot], text, marker="x", **mark)
         axes = c.axes[0]
         axes.set_yscale("log")
-        axes.set_xticks(np.linspace(0, math.pi, 5), ["0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"])
+        axes.set_xticks(
+            np.linspace(0, math.pi, 5), ["0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"]
+        )
         c.name_axes(0, r"frequency $\omega$ (rad per step)", "singular values")
     return c.result
 
@@ -49,7 +53,7 @@ def plot_cross_check(check: "CrossCheck", ax: Any, options: dict[str, Any]) -> c
 def _grid(check: "CrossCheck") -> Array:
     """An even grid, plus points that close in on both ends and on every resonance."""
     modes = Mode.of(check.method, check.modes)
-    marked = [0.0, math.pi, check.omega, check.slycot_omega or 0.0]
+    marked = [0.0, math.pi, check.omega or 0.0, check.slycot_omega or 0.0]
     centers = np.unique(np.append(modes.peak_omega(check.output), marked))
     offsets = np.geomspace(min(1 - modes.rate().max(), 0.01) / 4, 0.1, 25)
     near = centers[:, None] + np.concatenate([-offsets, [0], offsets])

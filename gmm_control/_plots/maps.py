@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 _SYMBOLS = {"alpha": r"stepsize $\alpha$", "beta": r"momentum $\beta$", "nu": r"look-ahead $\nu$"}
 _GAIN, _RATE = r"gain $H_\infty$", r"rate $\rho$"
-_DIVERGENT: dict[str, Any] = {"facecolor": "0.92", "edgecolor": "0.65", "hatch": "//", "linewidth": 0}
+_DIVERGENT: dict[str, Any] = {
+    "facecolor": "0.92",
+    "edgecolor": "0.65",
+    "hatch": "//",
+    "linewidth": 0,
+}
 _ROBUST = "#D55E00"
 
 
@@ -35,7 +40,8 @@ def plot_parameter_map(result: "ParameterMap", ax: Any, options: dict[str, Any])
 def _coordinates(result: "ParameterMap") -> tuple[list[str], list[Array]]:
     """The first parameter that varies along each axis of the map, in the order alpha, beta, nu."""
     parameters = {name: np.squeeze(getattr(result, name)) for name in _SYMBOLS}
-    ndim, found = parameters["alpha"].ndim, {}
+    ndim = parameters["alpha"].ndim
+    found: dict[int, str] = {}
     for name, values in parameters.items():
         varying = [axis for axis in range(ndim) if np.diff(values, axis=axis).any()]
         if len(varying) == 1:
@@ -64,7 +70,9 @@ def _curves(
             (~stable, "diverges", _DIVERGENT),
         ):
             if where.any() and drawing.once(panel, text):
-                band = axes.fill_between(x, 0, 1, where, transform=axes.get_xaxis_transform(), **look)
+                band = axes.fill_between(
+                    x, 0, 1, where, transform=axes.get_xaxis_transform(), **look
+                )
                 drawing.explain(panel, band, text)
     if stable.any():
         drawing.axes[0].set_yscale("log")
@@ -90,10 +98,9 @@ def _images(
             axes.add_patch(_backdrop(axes))
             drawing.explain(panel, Patch(**_DIVERGENT), "diverges")
         if robust.any():
-            outline = {"colors": _ROBUST, "linewidths": 1.5}
             axes.contourf(*grid, robust, [0.5, 1.5], colors="none", hatches=[".."])
             if not robust.all():
-                axes.contour(*grid, robust, [0.5], **outline)
+                axes.contour(*grid, robust, [0.5], colors=_ROBUST, linewidths=1.5)
             key = Patch(facecolor="none", edgecolor=_ROBUST, hatch="..", linewidth=1.5)
             drawing.explain(panel, key, "optimally robust")
 

@@ -19,7 +19,9 @@ def plot_spectral_sets(
     """The boundaries of sets that differ in epsilon only, with the poles and the unit circle."""
     method, poles = sets[0].method, sets[0].poles
     title = f"Spectral value sets of {label(method)}"
-    with canvas(ax, "spectral sets", options, label="", title=title, size=(6.8, 4.8), outside=True) as c:
+    with canvas(
+        ax, "spectral sets", options, label="", title=title, size=(6.8, 4.8), outside=True
+    ) as c:
         prefix = f"{c.label}, " if c.label else ""
         for region in sets:
             # One line for all the arcs, with masked gaps between them.
@@ -44,10 +46,14 @@ def plot_cycle(cycle: "Cycle", ax: Any, options: dict[str, Any]) -> ct.ControlPl
         c.line(0, orbit[0], orbit[1], c.label, **style)
         for start, end in zip(orbit.T, orbit.T[1:], strict=False):
             arrow = {"arrowstyle": "-|>", "color": style["color"], "linewidth": 0}
-            axes.annotate("", 0.4 * start + 0.6 * end, start, arrowprops=arrow | {"mutation_scale": 18})
+            axes.annotate(
+                "", 0.4 * start + 0.6 * end, start, arrowprops=arrow | {"mutation_scale": 18}
+            )
         if c.once(0, "levels"):
             side = np.linspace(-1.3, 1.3, 71)
-            values = np.array([[cycle.objective.value(np.array([x, y])) for x in side] for y in side])
+            values = np.array(
+                [[cycle.objective.value(np.array([x, y])) for x in side] for y in side]
+            )
             axes.contour(side, side, np.sqrt(values), 12, colors="0.7", linewidths=0.6, zorder=0)
             c.line(0, [0], [0], "minimizer", color="k", linestyle="none", marker="*", markersize=9)
         axes.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")

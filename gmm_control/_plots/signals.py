@@ -22,7 +22,7 @@ def plot_worst_case(
     """The error along its direction, above the suboptimality that it causes."""
     title, name = "Worst-case gradient errors of unit energy", label(worst.method)
     with canvas(ax, "worst case", options, label=name, title=title, panels=2, stacked=True) as c:
-        style = {"linewidth": 1.2} | c.next_style()
+        style: dict[str, Any] = {"linewidth": 1.2} | c.next_style()
         steps = np.arange(len(error))
         c.line(0, steps, error, **style)
         c.line(1, steps, worst.eigenvalue / 2 * position**2, c.label, **style)
@@ -31,7 +31,9 @@ def plot_worst_case(
     return c.result
 
 
-def plot_trajectory(run: "Trajectory", log: bool | None, ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
+def plot_trajectory(
+    run: "Trajectory", log: bool | None, ax: Any, options: dict[str, Any]
+) -> ct.ControlPlot:
     """The suboptimality of a run."""
     name = label(run.method) + (" (diverges)" if run.diverged else "")
     with canvas(ax, "trajectory", options, label=name, title="Suboptimality") as c:
@@ -43,7 +45,9 @@ def plot_trajectory(run: "Trajectory", log: bool | None, ax: Any, options: dict[
 
 
 def _choose_scale(drawing: Canvas, run: "Trajectory", log: bool | None) -> None:
-    if log is None:  # convergence reads best on a log scale, and a transient from x* on a linear one
+    if (
+        log is None
+    ):  # convergence reads best on a log scale, and a transient from x* on a linear one
         log = bool(run.suboptimality[0] > 0 or run.diverged)
     if log and (run.suboptimality > 0).any():
         drawing.axes[0].set_yscale("log", nonpositive="mask")

@@ -20,7 +20,9 @@ def plot_front(
     """A front, and the rate and gain of some named methods."""
     label = f"{front.family.upper()} front" + (", certified" if front.objective == "convex" else "")
     title = f"Rate against gain for mu = {front.mu:.4g}, L = {front.L:.4g}"
-    with canvas(ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), outside=True) as c:
+    with canvas(
+        ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), outside=True
+    ) as c:
         dot = {"marker": "o", "markersize": 4} if len(front.rate) < 10 else {}
         c.line(0, front.rate, front.gain, c.label, **dot | c.next_style())
         _mark(c, list(named.items()), front.mu)
@@ -30,7 +32,9 @@ def plot_front(
 def plot_comparison(table: "Comparison", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
     """One marker for each method."""
     title = f"Rate against gain for mu = {table.mu:.4g}, L = {table.L:.4g}"
-    with canvas(ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), outside=True) as c:
+    with canvas(
+        ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), outside=True
+    ) as c:
         prefix = f"{c.label}: " if c.label else ""
         _mark(c, [(prefix + row.name, (row.rate, row.gain)) for row in table], table.mu)
     return c.result

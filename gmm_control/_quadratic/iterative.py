@@ -155,7 +155,9 @@ class IterativeSpectrum(Spectrum):
         """ARPACK's vector, or else `start`, with its Rayleigh quotient."""
         operator = LinearOperator(self.hessian.shape, matvec=product, dtype=np.float64)
         try:
-            found = eigsh(operator, 1, which=which, v0=start, ncv=_KRYLOV, tol=tol, maxiter=restarts)
+            found = eigsh(
+                operator, 1, which=which, v0=start, ncv=_KRYLOV, tol=tol, maxiter=restarts
+            )
         except ArpackError:
             return self._rayleigh(start)
         return self._rayleigh(found[1][:, 0])

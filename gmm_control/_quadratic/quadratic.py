@@ -221,9 +221,13 @@ class Quadratic:
         return html_table(["Quadratic", ""], self._known())
 
 
-def as_quadratic(quadratic: QuadraticLike) -> Quadratic:
-    """`quadratic` itself, or the `Quadratic` that it makes."""
-    return quadratic if isinstance(quadratic, Quadratic) else Quadratic(quadratic)
+def as_quadratic(quadratic: QuadraticLike, name: str = "quadratic") -> Quadratic:
+    """`quadratic` itself, or the `Quadratic` that it makes. Errors name the argument `name`."""
+    try:
+        return quadratic if isinstance(quadratic, Quadratic) else Quadratic(quadratic)
+    except (TypeError, ValueError) as error:
+        error.args = (f"{name}: {error}",)
+        raise
 
 
 def _spectrum_of(hessian: QuadraticLike, tol: float) -> Spectrum:

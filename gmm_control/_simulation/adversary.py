@@ -106,7 +106,7 @@ def _local_worst_case(method: Method, objective: Objective, h: float, size: floa
 
     def errors(state: State) -> Array:
         nonlocal last
-        local = as_quadratic(hessian(state.x))
+        local = as_quadratic(hessian(state.x), f"objective at step {state.step}")
         if converges(method, local):
             top = peak(method, local)
             omega, end = top.omega, 0 if top.eigenvalue == local.mu else -1
@@ -127,7 +127,7 @@ def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array
     if local._spectrum.is_direct:
         values = local.eigenvalues
         same = np.flatnonzero(abs(values - values[end]) <= 1e-9 * values[end])
-        space = np.column_stack([local._spectrum.column(i) for i in same])
+        space = np.column_stack([local._spectrum.column(i) for i in same.tolist()])
     else:
         space = found[:, None]
     projection = space @ (last @ space)
@@ -136,7 +136,12 @@ def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array
 
 
 def _best_of_random(
-    method: Method, objective: Objective, h: float, size: float, trials: int, rng: np.random.Generator
+    method: Method,
+    objective: Objective,
+    h: float,
+    size: float,
+    trials: int,
+    rng: np.random.Generator,
 ) -> _Errors:
     def errors(state: State) -> Array:
         exact = state.x + method.beta * (state.x - state.previous) - method.alpha * state.gradient

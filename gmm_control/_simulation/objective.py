@@ -109,7 +109,7 @@ def as_objective(objective: "Objective | QuadraticLike") -> Objective:
         return objective
     if callable(objective) and not hasattr(objective, "shape"):
         raise TypeError("objective is a bare function; pass Objective(value, gradient)")
-    return Objective.from_quadratic(objective)
+    return Objective.from_quadratic(as_quadratic(objective, "objective"))
 
 
 def checked_value(objective: Objective, x: Array, place: str) -> float:

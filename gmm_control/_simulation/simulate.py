@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import control as ct
 import numpy as np
@@ -128,10 +128,11 @@ def simulate(
                 "had not run away; they may have left its domain"
             )
     iterates[done:] = values[done:] = math.inf
-    values -= objective.minimum
-    values[(values < 0) & (values >= -64 * EPS * abs(objective.minimum))] = 0
-    arrays = (_checks.frozen(array) for array in (iterates.T, values, applied.T))
-    return Trajectory(*arrays, diverged=diverged or done < steps, method=method)
+    minimum = cast(float, objective.minimum)
+    values -= minimum
+    values[(values < 0) & (values >= -64 * EPS * abs(minimum))] = 0
+    iterates, values, applied = map(_checks.frozen, (iterates, values, applied))
+    return Trajectory(iterates.T, values, applied.T, diverged or done < steps, method)
 
 
 def _error_rows(errors: Any, d: int, steps: int) -> Array:
@@ -140,7 +141,9 @@ def _error_rows(errors: Any, d: int, steps: int) -> Array:
     array = _checks.real_array("errors", errors)
     if array.shape != (d, steps) and (d, array.shape) != (1, (steps,)):
         hint = "; transpose it" if array.shape == (steps, d) else ""
-        raise ValueError(f"errors must have shape (d, steps) = {(d, steps)}, got {array.shape}{hint}")
+        raise ValueError(
+            f"errors must have shape (d, steps) = {(d, steps)}, got {array.shape}{hint}"
+        )
     return np.ascontiguousarray(array.reshape(d, steps).T)
 
 
@@ -159,21 +162,27 @@ def _run(
     value, gradient = objective.value, objective.gradient
     if np.ndim(value(x)) or np.shape(gradient(x)) != x.shape:  # tidy up only where it is needed
         value, gradient = _with_plain_shapes(objective)
-    for k, error in enumerate(errors):
-        iterates[k] = x
-        values[k] = current = value(x)
-        if not math.isfinite(current):
-            return k
-        velocity = x - before
-        y = x + nu * velocity
-        slope = gradient(y)
-        if choose:
-            slope = np.array(slope, dtype=float)
-            if not np.isfinite(slope).all():
-                return k + 1
-            state = State(k, x.copy(), before.copy(), y, slope.copy())
-            error[:] = _checks.vector(f"the result of errors at step {k}", choose(state), x.size)
-        x, before = x + beta * velocity - alpha * (slope + error), x
+    try:
+        for k, error in enumerate(errors):
+            iterates[k] = x
+            values[k] = current = value(x)
+            if not math.isfinite(current):
+                return k
+            velocity = x - before
+            y = x + nu * velocity
+            slope = gradient(y)
+            if choose:
+                slope = np.array(slope, dtype=float)
+                if not np.isfinite(slope).all():
+                    return k + 1
+                state = State(k, x.copy(), before.copy(), y, slope.copy())
+                error[:] = _checks.vector(
+                    f"the result of errors at step {k}", choose(state), x.size
+                )
+            x, before = x + beta * velocity - alpha * (slope + error), x
+    except OverflowError:  # how `math` and Python's floats say inf
+        iterates[k] = math.inf
+        return k
     return len(errors)
 
 
@@ -201,7 +210,9 @@ def _ran_away(
     if steps < 3:
         return False
     center = iterates[1] if objective.minimizer is None else objective.minimizer
-    start = max(abs(iterates[0] - center).max(), abs(before - center).max(), EPS * abs(center).max())
+    start = max(
+        abs(iterates[0] - center).max(), abs(before - center).max(), EPS * abs(center).max()
+    )
     sizes = np.maximum(errors[:steps].max(axis=1), -errors[:steps].min(axis=1))
     if fed:  # errors that are fed back grow with the iterates, so only the first tenth counts
         sizes = sizes[: (9 * np.argmax(sizes > 0) + steps) // 10 + 1]

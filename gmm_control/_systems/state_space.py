@@ -119,7 +119,7 @@ class GMMStateSpace(ct.StateSpace):
     def __reduce__(self) -> tuple[Any, ...]:
         # A StateSpace holds closures over itself, which can be neither pickled nor copied. So
         # pickle and copy build the system anew and then restore what has changed since.
-        changed = {name: np.array(matrix) for name, matrix in self._edits().items()}
+        changed: dict[str, Any] = {name: np.array(matrix) for name, matrix in self._edits().items()}
         for name in ("name", "dt", "params", "input_index", "output_index", "state_index"):
             value = getattr(self, name)
             changed[name] = dict(value) if isinstance(value, dict) else value

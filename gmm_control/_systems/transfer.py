@@ -81,7 +81,9 @@ def loop_tf(method: Method, **kwargs: Any) -> ct.TransferFunction:
     [0.5, 0.5]
     """
     alpha, beta, nu = check_method(method).alpha, method.beta, method.nu
-    keywords = system_keywords({"inputs": "u", "outputs": "y"} | kwargs, 1, "distance", states=False)
+    keywords = system_keywords(
+        {"inputs": "u", "outputs": "y"} | kwargs, 1, "distance", states=False
+    )
     return ct.TransferFunction([alpha * (1 + nu), -alpha * nu], [1, -1 - beta, beta], **keywords)
 
 

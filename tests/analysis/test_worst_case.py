@@ -1,0 +1,74 @@
+import control as ct
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.signal import lfilter
+from support import generators, polynomial, rotated, stable_case
+
+import gmm_control as gmm
+
+
+@given(generators)
+def test_gain_is_what_a_long_simulation_gives(rng):
+    method, spectrum = stable_case(rng, 2, decades=1)
+    worst = gmm.worst_case_input(method, spectrum, h=10 ** rng.uniform(-3, -0.01))
+    error = worst.direction @ worst.signal(3 * worst.duration)
+    position = lfilter([0, -method.alpha], polynomial(method, worst.eigenvalue), error)
+    assert error @ error == pytest.approx(1, rel=1e-10)  # at interior frequencies too
+    assert worst.eigenvalue / 2 * position @ position == pytest.approx(worst.gain**2, rel=1e-7)
+
+
+@given(generators)
+def test_response_is_the_forced_response(rng):
+    method, spectrum = stable_case(rng, rng.integers(1, 5))
+    hessian = rotated(spectrum, rng)
+    worst = gmm.worst_case_input(method, hessian)
+    assert 0.99 <= worst.gain / gmm.hinf_norm(method, hessian) <= 1
+    ours, theirs = (
+        worst.response(40),
+        ct.forced_response(gmm.ss(method, hessian), U=worst.signal(40)),
+    )
+    assert isinstance(ours, ct.TimeResponseData)
+    for name in ("time", "inputs", "states", "outputs"):
+        expected = getattr(theirs, name)
+        assert getattr(ours, name).shape == expected.shape
+        np.testing.assert_allclose(getattr(ours, name), expected, atol=1e-9 * abs(expected).max())
+    assert ours.output_labels == theirs.output_labels
+
+
+@pytest.mark.parametrize("kappa", [1, 1e4, 1e8, 1e14])
+def test_default_reaches_99_percent_at_any_condition_number(kappa):
+    for method in gmm.standard_methods(1, kappa).values():
+        worst = gmm.worst_case_input(method, [1, kappa])
+        assert 0.99 <= worst.gain / worst.norm <= 1
+
+
+@pytest.mark.parametrize(
+    ("tuning", "share", "patient_share", "highest"),
+    [
+        (gmm.fastest_gradient_descent, 0.0452, 0.9803, "6.998"),
+        (gmm.heavy_ball, 0.3626, 0.9985, "288.97"),
+        (gmm.rs_heavy_ball, 0.2818, 0.9979, "0.4385"),
+    ],
+)
+def test_first_experiment(tuning, share, patient_share, highest):
+    f = gmm.problems.cycle_laplacian()
+    method, hessian = tuning(f.mu, f.L), f.hessian(f.minimizer)
+    worst, patient = (gmm.worst_case_input(method, hessian, h) for h in (0.1, 1e-4))
+    assert round((worst.gain / worst.norm) ** 2, 4) == share
+    assert round((patient.gain / worst.norm) ** 2, 4) == patient_share
+    run = gmm.simulate(method, f, f.minimizer, 200, worst.signal(200))
+    assert f"{run.suboptimality.max():.{len(highest.split('.')[1])}f}" == highest
+
+
+@pytest.mark.parametrize("h", [0, 1, -0.5, 1e-200])
+def test_h_outside_its_range_is_refused(h):
+    with pytest.raises(ValueError, match="h must"):
+        gmm.worst_case_input(gmm.Method(0.1), [1, 2], h)
+
+
+def test_a_signal_too_long_for_memory_is_refused():
+    worst = gmm.worst_case_input(gmm.Method(0.1), [1, 2])
+    for function in (worst.signal, worst.response):
+        with pytest.raises(ValueError, match="too large for memory"):
+            function(10**12)

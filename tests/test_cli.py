@@ -1,0 +1,95 @@
+import json
+import subprocess
+import sys
+
+import pytest
+import scipy.io
+from support import laplacian
+
+import gmm_control as gmm
+from gmm_control._cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line, *more):
+        assert main([*line.split(), *map(str, more)]) == 0
+        text, errors = capsys.readouterr()
+        assert errors == ""
+        return (
+            json.loads(text, parse_constant=pytest.fail)
+            if "--json" in line
+            else " ".join(text.split())
+        )
+
+    return run
+
+
+def test_compare_prints_the_table(run):
+    text = run("compare --mu 0.5 --L 30")
+    assert "heavy_ball 0.104586 0.594939 0 0.771323 7.7459667 7.7459667" in text
+    assert text.count(" yes ") == 8
+
+
+def test_json_is_valid_even_for_a_divergent_method(run):
+    data = run("compare --mu 0.5 --L 30 --alpha 0.3 --beta 0.1 --json")
+    assert [row["name"] for row in data["methods"]] == [*gmm.standard_methods(1, 2), "yours"]
+    assert data["methods"][6]["closed_form"] == pytest.approx(60**0.5)
+    expected = {"beta": 0.1, "diverges": True, "closed_form": None, "slycot": None, "omega": None}
+    assert expected.items() <= data["methods"][-1].items()
+
+
+def test_a_hessian_from_a_file(run, tmp_path):
+    matrix, mu, L = laplacian(4)
+    scipy.io.mmwrite(tmp_path / "grid.mtx", matrix)
+    data = run("compare --json --hessian", tmp_path / "grid.mtx")
+    assert (data["mu"], data["L"], data["dimension"]) == pytest.approx((mu, L, 16))
+    assert all(row["agrees"] for row in data["methods"])
+    (tmp_path / "list.csv").write_text("0\n0,5\n30\n")
+    assert run("design --json --decimal , --header --hessian", tmp_path / "list.csv")["kappa"] == 60
+
+
+def test_certify(run):
+    assert "diverges: cycle of period 5" in run("certify --mu 1 --L 100")
+    rows = {row["name"]: row for row in run("certify --mu 1 --L 100 --alpha 1 --json")["methods"]}
+    assert rows["nesterov"]["rate"]["upper"] == pytest.approx(0.927933, abs=1e-5)
+    assert rows["yours"]["gain"] == {"lower": None, "upper": None, "status": "diverges"}
+
+
+def test_design_says_when_a_method_is_not_safe(run):
+    assert "NOT SAFE beyond quadratics" in run("design --mu 1 --L 100")
+    assert "only the certified figures hold" in run("design --mu 1 --L 10")
+    data = run("design --mu 1 --L 100 --objective convex --rate 0.901 --quiet --json")
+    assert data["rate"]["upper"] <= 0.901
+    assert data["advice"].startswith("It converges")
+    assert run("design --mu 1 --L 9 --family hb --gain inf --json")["beta"] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "required"),
+        ("compare", "--mu and --L"),
+        ("compare --mu one --L 2", "invalid float"),
+        ("compare --mu 3 --L 2", "L must be at least mu"),
+        ("certify --mu nan --L 2", "mu must be finite"),
+        ("compare --mu 1 --L 2 --beta 0.5", "--alpha"),
+        ("compare --mu 1 --L 2 --alpha 0", "alpha must be positive"),
+        ("compare --mu 1 --L 2 --variable Q", "--hessian"),
+        ("compare --hessian missing.mtx", "missing.mtx: No such file"),
+        ("compare --hessian .", ".: "),
+        ("design --mu 1 --L 9 --gain 0.1", "floor"),
+        ("design --mu 1 --L 9 --gain 1 --rate 0.9", "not allowed"),
+    ],
+)
+def test_an_error_is_one_line_and_a_nonzero_exit(capsys, line, message):
+    assert main(line.split()) == 2
+    text, errors = capsys.readouterr()
+    assert (text, errors.count("\n")) == ("", 1)
+    assert message in errors
+
+
+def test_as_a_module():
+    command = [sys.executable, "-m", "gmm_control", "compare", "--mu", "1"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr[:18]) == (2, "gmm-control: error")

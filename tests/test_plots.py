@@ -1,0 +1,159 @@
+import math
+
+import control as ct
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from support import response
+
+import gmm_control as gmm
+
+NAME = "_a <b> $x_{$"
+METHOD = gmm.Method(0.1, 0.9, name=NAME)
+SPECTRUM = [1, 4, 10]
+RESULTS = {
+    "curves": lambda: gmm.parameter_map(np.linspace(0.01, 0.3, 30), 0, 0, SPECTRUM),
+    "images": lambda: gmm.parameter_map(
+        np.linspace(0.01, 0.5, 30), np.linspace(0, 1.1, 20)[:, None], 0, SPECTRUM
+    ),
+    "front": lambda: gmm.pareto_front(1, 10, points=12),
+    "set": lambda: gmm.spectral_value_set(METHOD, SPECTRUM, 0.2),
+    "worst": lambda: gmm.worst_case_input(METHOD, SPECTRUM, 0.1),
+    "run": lambda: gmm.simulate(METHOD, SPECTRUM, [1, 1, 1], 20),
+    "cycle": lambda: gmm.find_cycle(gmm.Method(1 / 9, 4 / 9, name=NAME), 1, 25),
+    "comparison": lambda: gmm.compare([METHOD, gmm.Method(1)], SPECTRUM),
+    "check": lambda: gmm.cross_check(METHOD, SPECTRUM),
+}
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def by_label(plot, panel=0):
+    return {line.get_label(): line for line in plot.lines.flat[panel]}
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_conventions(kind):
+    result = RESULTS[kind]()
+    plot = result.plot()
+    assert isinstance(plot, ct.ControlPlot)
+    assert plot.lines.shape == plot.axes.shape
+    assert plot.axes.flat[-1].get_xlabel()
+    assert all(axes.get_ylabel() for axes in plot.axes.flat)
+    plot.figure.canvas.draw()  # NAME is not valid mathtext, so this fails if it is parsed
+    if kind in ("worst", "run", "cycle", "comparison", "check"):
+        assert any(text.startswith(NAME) for text in legend(plot.axes.flat[-1]))
+    assert result.plot().figure is plot.figure
+
+    figure, axes = plt.subplots(plot.axes.size)
+    mine = result.plot(axes, show_legend=False)
+    assert list(mine.axes.flat) == list(np.ravel(axes))
+    assert not figure.get_suptitle()
+    assert mine.axes.flat[-1].get_legend() is None
+    with pytest.raises(TypeError, match="colour"):
+        result.plot(colour="red")
+    with pytest.raises(ValueError, match="ax must hold"):
+        result.plot(plt.subplots(3)[1])
+
+
+def test_overlays_differ_in_color_and_in_dashes():
+    run = RESULTS["run"]()
+    first, second = (run.plot(label=label).lines[0, 0][0] for label in "ab")
+    third = run.plot(label="c", color="k", lw=3, title="mine").lines[0, 0][0]
+    assert first.axes is second.axes
+    assert first.get_color() != second.get_color()
+    assert first.get_linestyle() != second.get_linestyle()
+    assert (third.get_color(), third.get_linewidth(), third.figure.get_suptitle()) == (
+        "k",
+        3,
+        "mine",
+    )
+    assert legend(first.axes) == ["a", "b", "c"]
+    np.testing.assert_array_equal(first.get_ydata(), run.suboptimality)
+    assert RESULTS["set"]().plot().figure is not first.figure
+    first.axes.clear()
+    assert legend(run.plot(first.axes, label="d").axes[0, 0]) == ["d"]
+
+
+def test_maps_show_their_data_and_both_regions():
+    for kind in ("curves", "images"):
+        result = RESULTS[kind]()
+        plot = result.plot()
+        for panel, values in enumerate((result.gain, result.rate)):
+            axes = plot.axes[0, panel]
+            shown = (
+                axes.collections[0].get_array() if kind == "images" else axes.lines[0].get_ydata()
+            )
+            np.testing.assert_array_equal(shown.mask, np.isinf(result.gain))
+            np.testing.assert_array_equal(shown.compressed(), values[np.isfinite(result.gain)])
+            assert {"diverges", "optimally robust"} <= set(legend(axes))
+            assert "alpha" in axes.get_xlabel()
+
+
+def test_maps_at_the_extremes():
+    for alpha in ([1e-3, 2e-3], [5, 6]):  # all optimally robust, and all divergent
+        plot = gmm.parameter_map(alpha, [[0], [0.1]], 0, SPECTRUM).plot(plt.subplots(2)[1])
+        plot.figure.canvas.draw()
+        assert legend(plot.axes[0, 0]) == ["optimally robust" if alpha[0] < 1 else "diverges"]
+    with pytest.raises(ValueError, match="one or two axes"):
+        gmm.parameter_map(0.1, 0, 0, SPECTRUM).plot()
+
+
+def test_front_marks_the_named_methods_once():
+    front = RESULTS["front"]()
+    lines = by_label(front.plot())
+    np.testing.assert_array_equal(lines["GMM front"].get_xydata().T, [front.rate, front.gain])
+    np.testing.assert_allclose(lines["TMM"].get_xydata(), [[1 - 10**-0.5, (2 - 10**-0.5) / 2**0.5]])
+    assert legend(gmm.pareto_front(1, 10, "gd").plot().axes[0, 0]).count("TMM") == 1
+
+
+def test_comparison_lists_a_divergent_method_without_a_point():
+    lines = by_label(RESULTS["comparison"]().plot())
+    assert lines[NAME].get_ydata() == [gmm.hinf_norm(METHOD, SPECTRUM)]
+    assert len(lines["(1, 0, 0) (diverges)"].get_xdata()) == 0
+
+
+def test_spectral_sets_reach_their_radii():
+    critical = 1 / gmm.hinf_norm(METHOD, SPECTRUM)
+    lines = by_label(RESULTS["set"]().plot(epsilons=[critical]))
+    assert list(lines) == ["ε = 0.2", "ε = 0.3937", "poles", "unit circle"]
+    assert np.nanmax(np.hypot(*lines["ε = 0.3937"].get_xydata().T)) == pytest.approx(1, abs=1e-6)
+    np.testing.assert_allclose(np.hypot(*lines["poles"].get_xydata().T), [0.9**0.5] * 6)
+
+
+def test_worst_case_shows_error_and_suboptimality():
+    worst = RESULTS["worst"]()
+    error, suboptimality = (lines[0].get_ydata() for lines in worst.plot(steps=30).lines.flat)
+    np.testing.assert_allclose(error, worst.direction @ worst.signal(30))
+    run = gmm.simulate(METHOD, SPECTRUM, np.zeros(3), 30, worst.signal(30))
+    np.testing.assert_allclose(suboptimality, run.suboptimality, atol=1e-14)
+
+
+def test_cycle_is_closed():
+    cycle = RESULTS["cycle"]()
+    np.testing.assert_array_equal(
+        cycle.plot().lines[0, 0][0].get_xydata().T, cycle.points[:, [0, 1, 2, 0]]
+    )
+
+
+def test_a_divergent_run_can_be_drawn():
+    plot = gmm.simulate(gmm.Method(1), SPECTRUM, [1, 1, 1], 900).plot()
+    plot.figure.canvas.draw()
+    assert legend(plot.axes[0, 0]) == ["(1, 0, 0) (diverges)"]
+
+
+@pytest.mark.parametrize("output", ["suboptimality", "gradient"])
+def test_cross_check_does_not_miss_a_narrow_peak(output):
+    sys = gmm.ss(gmm.Method(0.1, 0.9999, 1e-5), SPECTRUM, output)
+    check = sys.cross_check()
+    largest, *_, closed_form, slycot = check.plot().lines[0, 0]
+    omega, values = largest.get_data()
+    assert {0, math.pi, check.omega} <= set(omega)
+    assert values.max() == pytest.approx(check.closed_form)
+    np.testing.assert_allclose(values[::25], [response(sys, w) for w in omega[::25]], rtol=1e-8)
+    assert closed_form.get_xydata().tolist() == [[check.omega, check.closed_form]]
+    assert slycot.get_xydata().tolist() == [[check.slycot_omega, check.slycot]]
+    with pytest.raises(ValueError, match="diverges"):
+        gmm.cross_check(gmm.Method(1), SPECTRUM).plot()

@@ -32,9 +32,9 @@ for ax, method in zip(axes, methods, strict=True):
     ax.set(xlim=(-1.3, 1.2), aspect="equal", xlabel="real part")
     ax.set_title(f"{method.name}: gain margin {critical:.3f}")
     print(
-        f"{method.name:3}  gain margin at L {critical:.3f}, phase margin {phase_margin:5.1f} degrees"
+        f"{method.name:3}  at L: gain margin {critical:.3f}, phase margin {phase_margin:4.1f} deg"
     )
 axes[0].set_ylabel("imaginary part")
 
-print("\nHeavy ball pays for its speed in margins: it diverges if L is 2% too low.")
+print("\nHeavy ball has no margin to spare: underestimate L by 2% and it diverges.")
 finish(folder, feedback_loop=figure)

@@ -14,7 +14,7 @@ from .._mode import Mode
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
 from .norms import gain_floor, require_no_underflow
 
-_BLOCK = 8192  # parameter triples at a time, so that the intermediate arrays stay in cache
+_BLOCK = 16000  # parameter triples at a time, so that the intermediate arrays stay in cache
 
 
 @dataclass(frozen=True, repr=False, eq=False)

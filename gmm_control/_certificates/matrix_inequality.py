@@ -7,7 +7,6 @@ changes nothing, so c1 is an unknown here, and the unknowns "rho0", "rho2" and "
 the paper's squares.
 """
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -97,11 +96,11 @@ def _cost_of_b(p: Scaled) -> Number:
 
 
 def _nesterov_proof(p: Scaled, slack: Fraction) -> Proof:
-    t = Fraction(math.sqrt(p.alpha * p.m))
+    t = (1 - p.beta) / (1 + p.beta)  # sqrt(alpha * m), as the rounded beta has it
     s1, s2 = explicit.nesterov_splits(p, t)
     rho1 = p.alpha / (2 * s1 * (1 + t) ** 2)
     rho2, rho3 = slack * rho1 * (3 - t + t * t), slack * rho1 * (1 - t)
-    b = slack * p.alpha**2 / (2 * s2)
+    b = slack * p.alpha**2 / (2 * s2) + max(p.alpha - 1, 0)  # 1/L may have been rounded up
     gap = t - rho1
     kept = gap - rho2 - rho3 - b * _cost_of_b(p)
     point: Point = {

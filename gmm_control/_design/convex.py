@@ -35,7 +35,7 @@ _PLANS: dict[str, list[tuple[str, float, int]]] = {
 }
 # Below this kappa the best method can lie in a second valley, just beyond Nesterov's.
 _MILD = 8
-_MILD_PLAN = [*_PLANS["nag"], ("gmm", 0.1, 55)]
+_MILD_PLAN = [("nag", 0.03, 20), ("gmm", 0.1, 45)]
 
 
 class _Demand(NamedTuple):
@@ -124,9 +124,11 @@ class ConvexDesigner:
         return seeds
 
     def _beyond_nesterov(self, demand: _Demand) -> list[Method]:
-        """More momentum than Nesterov's, at the longest step that the mode at L allows."""
+        """Around Nesterov's momentum, at the longest step that the mode at L allows."""
         usual, seeds = _tunings.fastest_nesterov(self._mu, self._L).beta, []
-        for beta, nu in usual * np.array([(1.1, 1.2), (1.17, 1.37), (1.23, 1.37), (1.28, 1.35)]):
+        for beta, nu in usual * np.array(
+            [(0.85, 0.85), (1.1, 1.2), (1.17, 1.37), (1.23, 1.37), (1.28, 1.35)]
+        ):
             if (rate := demand.rate) < 1:  # a pole at -rate
                 step = (1 + rate) * (rate + beta) / (rate + nu * (1 + rate))
             else:  # the gain at omega = pi

@@ -1,0 +1,20 @@
+"""Print all of the project's measured figures as a Markdown table. It takes a few minutes."""
+
+import argparse
+import importlib
+import os
+import sys
+
+import measure
+
+GROUPS = ("closed_forms", "certificates", "design", "scale")
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--only", choices=GROUPS, help="run one group")
+only = parser.parse_args().only
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads; for both sides alike
+print("| figure | measured | target |\n|---|---:|---|")
+for group in [only] if only else GROUPS:
+    importlib.import_module(group).run()
+sys.exit(f"missed: {'; '.join(measure.missed)}" if measure.missed else 0)

@@ -10,15 +10,19 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
 
 from .. import _limits
 from .._checks import Array
+from . import lanczos
 from .hessian import checked_matrix, not_definite
 from .spectrum import DenseSpectrum, Spectrum, oriented, too_small
 
 #: Up to this dimension a dense eigensolver is both faster and more accurate.
 SMALL = 200
 
-_KRYLOV = 24  # Lanczos vectors held; memory is about twice this many vectors
-_RESTARTS = 400  # each costs about _KRYLOV / 2 products
-_RESTARTS_BEFORE_FACTORING = 8
+_ROUGH = 1e-2  # the tolerance of a first look at each end
+_KRYLOV = 20  # vectors in ARPACK's basis; the memory is about twice this many
+_RESTARTS = 8  # each costs about _KRYLOV / 2 products
+_RESTARTS_WHEN_INVERTED = 300
+_STEPS = 20_000  # products in the long run, for an operator
+_STEPS_BEFORE_FACTORING = 600
 
 
 class _Pair(NamedTuple):
@@ -81,18 +85,13 @@ class IterativeSpectrum(Spectrum):
 
     def _iterate(self, end: int) -> _Pair:
         sparse = scipy.sparse.issparse(self.hessian)
-        pair = self._largest_roughly if end else self._lanczos(0, self._start(), 1e-3, _RESTARTS)
-        restarts = _RESTARTS_BEFORE_FACTORING if sparse else _RESTARTS
-        for _ in range(2):  # a second round, if the eigenvalue fell and the target with it
-            self._require_positive(pair)
-            if not self._accepts(pair):
-                target = self._allowed(pair) / (abs(pair.value) + self._scale) / 2
-                before, pair = pair, self._lanczos(end, pair.vector, target, restarts)
-                if pair.value == before.value:
-                    break
-        if not self._accepts(pair) and sparse:
-            pair = self._shift_and_invert(end, pair)
+        pair = self._largest_roughly if end else self._restarted(0, self._start(), _ROUGH)
         self._require_positive(pair)
+        last_resort = self._shift_and_invert if sparse else self._polish
+        for improve in (self._polish, self._unrestarted, last_resort):
+            if not self._accepts(pair):
+                pair = improve(end, pair)
+                self._require_positive(pair)
         if self._accepts(pair):
             return pair._replace(vector=oriented(pair.vector))
         if self.dimension <= _limits.SPECTRUM:
@@ -118,7 +117,7 @@ class IterativeSpectrum(Spectrum):
 
     @cached_property
     def _largest_roughly(self) -> _Pair:
-        return self._lanczos(-1, self._start(), 1e-3, _RESTARTS)
+        return self._restarted(-1, self._start(), _ROUGH)
 
     @property
     def _noise(self) -> float:
@@ -145,11 +144,27 @@ class IterativeSpectrum(Spectrum):
         value = float(vector @ image)
         return _Pair(value, vector, float(scipy.linalg.norm(image - value * vector)))
 
-    def _lanczos(self, end: int, start: Array, tol: float, restarts: int) -> _Pair:
+    def _polish(self, end: int, pair: _Pair) -> _Pair:
+        """A short run of ARPACK, which settles an end that stands apart from the rest."""
+        target = self._allowed(pair) / (abs(pair.value) + self._scale) / 2
+        found = self._restarted(end, pair.vector, target)
+        return found if self._accepts(found) else pair
+
+    def _unrestarted(self, end: int, rough: _Pair) -> _Pair:
+        """A long run of `lanczos`. If it does not converge, only the value improves."""
+        steps = _STEPS_BEFORE_FACTORING if scipy.sparse.issparse(self.hessian) else _STEPS
+        for value, residual, weights in lanczos.ritz_values(self.product, rough.vector, end, steps):
+            pair = _Pair(value, rough.vector, 2 * residual)
+            self._require_positive(pair)
+            if self._accepts(pair):
+                return self._rayleigh(lanczos.ritz_vector(self.product, rough.vector, weights))
+        return pair
+
+    def _restarted(self, end: int, start: Array, tol: float) -> _Pair:
         # ARPACK's test is relative to the eigenvalue, and it overlooks a null space. Adding the
         # identity to the scaled Hessian mends both.
         scale, which = self._scale, "LA" if end else "SA"
-        return self._arpack(lambda v: self.product(v) / scale + v, which, start, tol, restarts)
+        return self._arpack(lambda v: self.product(v) / scale + v, which, start, tol, _RESTARTS)
 
     def _arpack(self, product: Any, which: str, start: Array, tol: float, restarts: int) -> _Pair:
         """ARPACK's vector, or else `start`, with its Rayleigh quotient."""
@@ -170,13 +185,15 @@ class IterativeSpectrum(Spectrum):
             safe = row_sums.max() * (1 + 1e-10)
         else:
             safe = max((2 * self.hessian.diagonal() - row_sums * (1 + 1e-10)).min(), 0.0)
-        near = rough.value - 2 * sign * rough.residual
+        near = rough.value - sign * rough.residual
         identity = scipy.sparse.eye_array(self.dimension)
         for shift in [near, safe] if sign * near > sign * safe else [safe]:
             factor = _definite_factor(sign * (self.hessian - shift * identity) / self._scale)
             if factor is not None:
                 start = rough.vector + 1e-3 * self._start() / self.dimension**0.5
-                pair = self._arpack(factor.solve, "LA", start, self._tol / 100, _RESTARTS)
+                pair = self._arpack(
+                    factor.solve, "LA", start, self._tol / 100, _RESTARTS_WHEN_INVERTED
+                )
                 # One more solve damps the far end of the spectrum, which rules the residual.
                 return self._rayleigh(factor.solve(pair.vector))
         raise not_definite("it is singular or indefinite: elimination meets a pivot of 0 or less")

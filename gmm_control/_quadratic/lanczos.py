@@ -1,0 +1,56 @@
+"""Lanczos' three-term recurrence without restarts.
+
+SciPy's `eigsh` restarts to bound its memory, and that stalls it where eigenvalues crowd towards an
+end of the spectrum, as they do for most large Hessians. The plain recurrence holds three vectors
+however long it runs. It loses orthogonality, which does the extreme eigenvalues no harm (Paige),
+and it must run a second time to assemble an eigenvector.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+from scipy.linalg.blas import daxpy, dnrm2
+
+from .._checks import EPS, Array
+
+Product = Callable[[Array], Array]
+
+
+def ritz_values(
+    product: Product, start: Array, end: int, steps: int
+) -> Iterator[tuple[float, float, Array]]:
+    """Ever better estimates of one end: the value, its residual, and weights for `ritz_vector`."""
+    diagonal, beside, due = [], [], 10
+    for k, (_, alpha, beta) in enumerate(itertools.islice(_recurrence(product, start), steps), 1):
+        diagonal.append(alpha)
+        beside.append(beta)
+        if k in (due, steps) or beta <= EPS * abs(alpha):
+            due, index, unit = k + 10 + k // 50, end % k, abs(diagonal[0]) + beside[0]
+            scaled = np.array(diagonal) / unit, np.array(beside[:-1]) / unit
+            values, vectors = eigh_tridiagonal(*scaled, select="i", select_range=(index, index))
+            yield float(values[0] * unit), float(abs(beta * vectors[-1, 0])), vectors[:, 0]
+
+
+def ritz_vector(product: Product, start: Array, weights: Array) -> Array:
+    """The combination of the Lanczos vectors with these weights."""
+    total = np.zeros_like(start)
+    for weight, (vector, _, _) in zip(weights, _recurrence(product, start), strict=False):
+        total = daxpy(vector, total, a=weight)
+    return total
+
+
+def _recurrence(product: Product, start: Array) -> Iterator[tuple[Array, float, float]]:
+    """Each Lanczos vector, with its two entries of the tridiagonal matrix."""
+    vector, previous, beta = start / dnrm2(start), np.zeros_like(start), 0.0
+    while True:
+        following = daxpy(previous, product(vector), a=-beta)
+        alpha = float(vector @ following)
+        following = daxpy(vector, following, a=-alpha)
+        beta = dnrm2(following)
+        yield vector, alpha, beta
+        if beta <= EPS * abs(alpha):
+            return
+        following *= 1 / beta
+        previous, vector = vector, following

@@ -1,0 +1,66 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib.image
+import nbclient
+import nbformat
+import pytest
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+#: For each script: a piece of its answer, and the number of figures.
+EXPECTED = {
+    "cycling": ("status='diverges'", 1),
+    "feedback_loop": ("gain margin 1.017", 1),
+    "paper_figures": ("7.7459667", 9),
+    "real_perturbation": ("1.0 Delta: largest pole modulus 1.000000", 1),
+    "regression": ("logistic regression, kappa = 333", 1),
+    "validate_closed_form": ("17.09230 at omega = 3.12124", 1),
+    "worst_inputs": ("63 times the damage", 1),
+}
+
+
+def run(name, folder, *arguments):
+    command = [sys.executable, "-W", "error::RuntimeWarning", EXAMPLES / f"{name}.py", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
+def test_script(name, tmp_path):
+    answer, figures = EXPECTED[name]
+    assert answer in run(name, tmp_path, "--quick", "--output", "named")
+    assert os.listdir(tmp_path) == ["named"]
+    pictures = [matplotlib.image.imread(path) for path in tmp_path.glob("named/*.png")]
+    assert [picture[..., :3].std() > 0.05 for picture in pictures] == [True] * figures
+
+
+def test_nothing_is_written_unless_a_folder_is_named(tmp_path):
+    run("worst_inputs", tmp_path)
+    assert os.listdir(tmp_path) == []
+
+
+def test_notebook(tmp_path, monkeypatch):
+    kernel = tmp_path / "kernels" / "here"
+    kernel.mkdir(parents=True)
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    (kernel / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    monkeypatch.delenv("MPLBACKEND")
+
+    notebook = nbformat.read(EXAMPLES / "explore.ipynb", as_version=4)
+    # A widget swallows errors, so also call its function directly: as it starts, and divergent.
+    moves = "controls.children[0].value = 2\nprint(controls.kwargs['alpha'])"
+    for source in (moves, "explore(1.5, 0.7, 0, 30)", "explore(4, 0.2, 1.2, 1)"):
+        notebook.cells.append(nbformat.v4.new_code_cell(source))
+    nbclient.execute(notebook, cwd=tmp_path, kernel_name="here", timeout=120)
+
+    first, *_, moved, convergent, divergent = (c.outputs for c in notebook.cells if "outputs" in c)
+    assert "<table" in first[-1].data["text/html"]
+    assert moved[-1].text == "2.0\n"
+    assert "image/png" in convergent[0].data
+    assert "<table" in convergent[1].data["text/html"]
+    assert "image/png" in divergent[0].data

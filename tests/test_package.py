@@ -1,0 +1,51 @@
+"""The shape of the package, and what later releases must keep."""
+
+import ast
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import gmm_control as gmm
+
+SOURCE = Path(gmm.__file__).parent
+#: From the bottom up, as in docs/architecture.md.
+LAYERS = [
+    *("_version", "_limits", "_checks", "_display", "_signals", "_method", "_tunings", "_files"),
+    *("_quadratic", "_mode", "_analysis", "_systems", "_simulation", "problems", "_certificates"),
+    *("_design", "_compare", "_plots", "_cli", "__main__", "__init__"),
+]
+
+
+def imported_layers(path):
+    depth = len(path.relative_to(SOURCE).parts)
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    plots = [f for f in ast.walk(tree) if isinstance(f, ast.FunctionDef) and f.name == "plot"]
+    deferred = {node for function in plots for node in ast.walk(function)}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level == depth and node not in deferred:
+            yield from [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
+
+
+def test_imports_run_one_way():
+    for path in SOURCE.rglob("*.py"):
+        own = LAYERS.index(path.relative_to(SOURCE).parts[0].removesuffix(".py"))
+        assert all(LAYERS.index(layer) < own for layer in imported_layers(path)), path
+
+
+def test_heavy_modules_wait_until_they_are_needed():
+    late = "{'clarabel', 'tqdm', 'scipy.io', 'gmm_control._plots'}"
+    code = f"import sys, gmm_control; print({late} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_only_the_listed_names_are_public():
+    assert {name for name in vars(gmm) if not name.startswith("_")} == set(gmm.__all__)
+
+
+def test_a_pickle_of_release_0_1_opens():
+    """The file holds a system, and so a Method and a Quadratic. Never write it anew."""
+    system = pickle.loads((Path(__file__).parent / "stored" / "system-0.1.pickle").read_bytes())
+    assert (system.method, system.method.name) == (gmm.Method(0.1, 0.9, 0.2), "mine")
+    assert (system.name, system.dt, system.input_labels) == ("plant", 0.5, ["a", "b"])
+    assert system.hinf_norm() == gmm.hinf_norm(system.method, [[2, 1], [1, 5]], output="distance")

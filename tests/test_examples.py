@@ -56,10 +56,15 @@ def test_notebook(tmp_path, monkeypatch):
     moves = "controls.children[0].value = 2\nprint(controls.kwargs['alpha'])"
     for source in (moves, "explore(1.5, 0.7, 0, 30)", "explore(4, 0.2, 1.2, 1)"):
         notebook.cells.append(nbformat.v4.new_code_cell(source))
-    nbclient.execute(notebook, cwd=tmp_path, kernel_name="here", timeout=120)
+    client = nbclient.NotebookClient(notebook, kernel_name="here", timeout=120)
+    # nbclient's stand-in for the Output widget can stall the kernel. Without it, what a widget
+    # shows lands among the outputs of the cell.
+    client.comm_open_handlers.clear()
+    client.execute(cwd=tmp_path)
 
     first, *_, moved, convergent, divergent = (c.outputs for c in notebook.cells if "outputs" in c)
     assert "<table" in first[-1].data["text/html"]
+    assert "image/png" in moved[0].data  # the slider has redrawn the figure
     assert moved[-1].text == "2.0\n"
     assert "image/png" in convergent[0].data
     assert "<table" in convergent[1].data["text/html"]

@@ -52,7 +52,7 @@ def gradient_descent(points: int) -> plt.Figure:
 def momentum_map(family: str, points: int) -> plt.Figure:
     mu, L = 1, 3
     nesterov = family == "Nesterov"
-    figure, axes = panels(f"{family}, mu = 1, L = 3")
+    figure, axes = panels(f"{family}, mu = 1, L = 3", size=(10, 4.8))
     alpha = np.linspace(0.002, 0.9 if nesterov else 1.4, points)[None, :]
     beta = np.linspace(0, 1.9 if nesterov else 1.35, points)[:, None]
     fastest = (gmm.fastest_nesterov if nesterov else gmm.heavy_ball)(mu, L)
@@ -62,7 +62,7 @@ def momentum_map(family: str, points: int) -> plt.Figure:
         if nesterov:
             curve = [m.alpha for m in usual], [m.beta for m in usual]
             ax.plot(*curve, "k--", label="usual momentum", zorder=3)
-    gmm.parameter_map(alpha, beta, beta * nesterov, [mu, L]).plot(axes, legend_loc="upper right")
+    gmm.parameter_map(alpha, beta, beta * nesterov, [mu, L]).plot(axes)
     return figure
 
 

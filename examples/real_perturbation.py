@@ -41,8 +41,7 @@ plane.set(
     ylabel="imaginary part",
 )
 time.set(xlabel="step $k$", ylabel=r"$f(x_k) - f_*$")
-plane.set_title("the pole that crosses")
-plane.legend(loc="lower left")
+plane.legend(loc="lower left", title="the pole that crosses")
 time.legend()
 
 print("\nAt the real radius a pair of poles sits on the circle, and the iterates ring for ever.")

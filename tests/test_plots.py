@@ -92,6 +92,32 @@ def test_maps_show_their_data_and_both_regions():
             assert "alpha" in axes.get_xlabel()
 
 
+def test_overlaid_curves_say_whose_regions_they_show_and_keep_a_readable_scale():
+    alpha = np.array([0.1, 0.15, 0.2 - 1e-12, 0.22, 0.3])
+    for label, beta in (("GD", 0), ("HB", 0.3)):
+        axes = gmm.parameter_map(alpha, beta, 0, SPECTRUM).plot(label=label).axes[0, 0]
+    assert legend(axes) == ["GD", "GD: optimally robust", "GD: diverges", "HB"]
+    divergent = axes.collections[1].get_paths()[0].vertices[:, 0]
+    assert (divergent.min(), divergent.max()) == pytest.approx((0.21, 0.3))
+    assert axes.lines[0].get_ydata().max() > 1e10
+    assert axes.get_ylim()[1] == pytest.approx(100 * 0.5**0.5)
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_nothing_is_clipped(kind):
+    figure = RESULTS[kind]().plot().figure
+    figure.canvas.draw()
+    drawn = figure.get_tightbbox()
+    assert figure.bbox_inches.contains(*drawn.min)
+    assert figure.bbox_inches.contains(*drawn.max)
+
+
+def test_gains_are_labelled_in_plain_numbers():
+    axes = RESULTS["front"]().plot().axes[0, 0]
+    axes.figure.canvas.draw()
+    assert {"0.8", "0.9", "1", "2"} <= {t.get_text() for t in axes.get_yticklabels(which="both")}
+
+
 def test_maps_at_the_extremes():
     for alpha in ([1e-3, 2e-3], [5, 6]):  # all optimally robust, and all divergent
         plot = gmm.parameter_map(alpha, [[0], [0.1]], 0, SPECTRUM).plot(plt.subplots(2)[1])
@@ -129,6 +155,14 @@ def test_worst_case_shows_error_and_suboptimality():
     np.testing.assert_allclose(error, worst.direction @ worst.signal(30))
     run = gmm.simulate(METHOD, SPECTRUM, np.zeros(3), 30, worst.signal(30))
     np.testing.assert_allclose(suboptimality, run.suboptimality, atol=1e-14)
+
+
+def test_a_slowly_decaying_worst_case_is_drawn_past_its_peak_and_no_further():
+    worst = gmm.worst_case_input(METHOD, SPECTRUM)
+    shown = worst.plot().lines[1, 0][0].get_ydata()
+    whole = np.sum(worst.response(worst.duration).outputs ** 2, axis=0)
+    assert shown.max() == pytest.approx(whole.max())
+    assert len(shown) < len(whole) / 20
 
 
 def test_cycle_is_closed():

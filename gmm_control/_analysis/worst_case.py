@@ -84,11 +84,18 @@ class WorstCaseInput(Result):
         )
 
     def plot(self, ax: Any = None, *, steps: int | None = None, **kwargs: Any) -> ct.ControlPlot:
-        """The error and the suboptimality in two panels; by default over most of their life."""
+        """The error and the suboptimality in two panels.
+
+        By default it shows most of their life. If that is too many periods to tell apart, it ends
+        once the resonance has built up.
+        """
         from .._plots.signals import plot_worst_case
 
         if steps is None:
             steps = min(max(self.duration * 2 // 3, 20), _LONGEST_PLOT)
+            if self.omega:
+                built_up = 8 / (1 - Mode.of(self.method, self.eigenvalue).rate())
+                steps = min(steps, math.ceil(max(built_up, 30 * math.tau / self.omega)))
         return plot_worst_case(self, *self._amplitudes(steps), ax, kwargs)
 
     def _amplitudes(self, steps: int, rows: int = 1) -> tuple[Array, Array]:

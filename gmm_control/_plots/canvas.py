@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import control as ct
 import matplotlib.pyplot as plt
@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from .. import _checks
 from .._display import printable
@@ -21,6 +22,7 @@ _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _MARKERS = "os^vD<>PX*"
 
+_Side = Literal["inside", "right", "below"]
 _STATE = "_gmm_control"  # the attribute in which an Axes remembers what has been drawn on it
 
 
@@ -85,12 +87,12 @@ class Canvas:
 @contextmanager
 def canvas(
     ax: Any, kind: str, options: dict[str, Any], *, label: str, title: str, panels: int = 1,
-    stacked: bool = False, size: tuple[float, float] = (6.4, 4.4), outside: bool = False,
+    stacked: bool = False, size: tuple[float, float] = (6.4, 4.4), legend: _Side = "inside",
 ) -> Iterator[Canvas]:  # fmt: skip
     """Set up the axes, let the caller draw, then add legends and the title.
 
     Without `ax`, a plot is added to the current figure if that holds one of the same kind, as in
-    python-control; otherwise it gets a new figure. With `outside`, legends go beside the panels.
+    python-control; otherwise it gets a new figure. `legend` is where legends go by default.
     """
     options = dict(options)
     label = _checks.instance("label", _given(options.pop("label", None), label), str)
@@ -109,7 +111,7 @@ def canvas(
         yield drawing
         figure = axes[0].figure
         hidden = show_legend is False or place is False
-        legends = [None if hidden else _legend(panel, place, outside) for panel in axes]
+        legends = [None if hidden else _legend(panel, place, legend) for panel in axes]
         if ax is None and title is not False:
             figure.suptitle(printable(str(title)), parse_math=False)
 
@@ -154,14 +156,20 @@ def _given_axes(ax: Any, panels: int) -> list[Axes]:
     return axes
 
 
-def _legend(axes: Axes, place: Any, outside: bool) -> Any:
+def _legend(axes: Axes, place: Any, side: _Side) -> Any:
     ours = _state(axes)["entries"]
     handles = [*ours, *(h for h in axes.get_legend_handles_labels()[0] if h not in ours)]
     if not handles:
         return None
-    where: dict[str, Any] = {"loc": place or "best"}
-    if outside and not place:
+    where: dict[str, Any]
+    if place or side == "inside":
+        where = {"loc": place or "best"}
+    elif side == "right":
         where = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0}
+    else:
+        under_label = offset_copy(axes.transAxes, axes.figure.figure, y=-32, units="points")
+        where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
+        where["bbox_transform"] = under_label
     # Matplotlib hides a label that begins with "_" and typesets one with "$", so set them after.
     legend = axes.legend(handles, ["label"] * len(handles), fontsize="small", **where)
     for text, handle in zip(legend.get_texts(), handles, strict=True):

@@ -10,6 +10,7 @@ from .._checks import Array
 from .._method import label
 from .._mode import Mode
 from .canvas import canvas
+from .ticks import plain_log_ticks
 
 if TYPE_CHECKING:
     from .._systems.cross_check import CrossCheck
@@ -29,7 +30,7 @@ def plot_cross_check(check: "CrossCheck", ax: Any, options: dict[str, Any]) -> c
     singular_values = np.sort(modes.magnitude(omega, check.output), axis=0)[::-1]
     name, title = label(check.method), "Singular values, closed form and slycot"
     with canvas(
-        ax, "cross-check", options, label=name, title=title, size=(7.6, 4.4), outside=True
+        ax, "cross-check", options, label=name, title=title, size=(7.6, 4.4), legend="right"
     ) as c:
         style = c.next_style()
         c.line(0, omega, singular_values[0], c.label, **style)
@@ -43,6 +44,7 @@ def plot_cross_check(check: "CrossCheck", ax: Any, options: dict[str, Any]) -> c
             c.line(0, [check.slycot_omega], [check.slycot], text, marker="x", **mark)
         axes = c.axes[0]
         axes.set_yscale("log")
+        plain_log_ticks(axes.yaxis)
         axes.set_xticks(
             np.linspace(0, math.pi, 5), ["0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"]
         )

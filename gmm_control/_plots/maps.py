@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import control as ct
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import LogFormatter
 
 from .._checks import Array
 from .canvas import Canvas, canvas
+from .ticks import plain_log_ticks
 
 if TYPE_CHECKING:
     from .._analysis.parameter_map import ParameterMap
@@ -23,15 +24,16 @@ _DIVERGENT: dict[str, Any] = {
     "linewidth": 0,
 }
 _ROBUST = "#D55E00"
+_GAIN_RANGE = 100  # the gain grows without bound near divergence, so its scale ends this far up
 
 
 def plot_parameter_map(result: "ParameterMap", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
     """Curves for one varying parameter, and images for two."""
     names, grid = _coordinates(result)
     arrays = [np.squeeze(array) for array in (result.gain, result.rate, result.optimally_robust)]
-    title = f"Gain and rate for mu = {result.mu:.4g}, L = {result.L:.4g}"
+    kind, title = f"map of {names}", f"Gain and rate for mu = {result.mu:.4g}, L = {result.L:.4g}"
     with canvas(
-        ax, f"map of {names}", options, label="", title=title, panels=2, size=(9.6, 4.2)
+        ax, kind, options, label="", title=title, panels=2, size=(9.6, 4.6), legend="below"
     ) as drawing:
         (_curves if len(names) == 1 else _images)(drawing, names, grid, *arrays)
     return drawing.result
@@ -61,21 +63,34 @@ def _curves(
     order = np.argsort(grid[0])
     x, gain, rate, robust = (array[order] for array in (grid[0], gain, rate, robust))
     style, stable = drawing.next_style(), np.isfinite(gain)
+    # A band covers its points, and reaches halfway to their neighbors.
+    edges = np.repeat(np.concatenate([x[:1], (x[:-1] + x[1:]) / 2, x[-1:]]), 2)[1:-1]
     for panel, (values, name) in enumerate(((gain, _GAIN), (rate, _RATE))):
         axes, label = drawing.axes[panel], drawing.label or None
         drawing.line(panel, x, np.ma.masked_where(~stable, values), label, **style)
         drawing.name_axes(panel, _SYMBOLS[names[0]], name)
+        if not drawing.once(panel, "bands"):  # those of an overlay would hide the first map's
+            continue
         for where, text, look in (
             (robust, "optimally robust", {"facecolor": _ROBUST, "alpha": 0.15, "linewidth": 0}),
             (~stable, "diverges", _DIVERGENT),
         ):
-            if where.any() and drawing.once(panel, text):
+            if where.any():
                 band = axes.fill_between(
-                    x, 0, 1, where, transform=axes.get_xaxis_transform(), **look
+                    edges, 0, 1, np.repeat(where, 2), transform=axes.get_xaxis_transform(), **look
                 )
-                drawing.explain(panel, band, text)
+                drawing.explain(panel, band, f"{label}: {text}" if label else text)
     if stable.any():
-        drawing.axes[0].set_yscale("log")
+        _scale_gain(drawing.axes[0])
+
+
+def _scale_gain(axes: Axes) -> None:
+    """A log scale for all the curves so far, which one almost divergent point cannot flatten."""
+    axes.set_yscale("log")
+    plain_log_ticks(axes.yaxis)
+    least, most = axes.dataLim.minposy, axes.dataLim.ymax
+    if most > _GAIN_RANGE * least:
+        axes.set_ylim(least / 1.25, _GAIN_RANGE * least, auto=None)
 
 
 def _images(
@@ -83,7 +98,7 @@ def _images(
 ) -> None:
     stable = np.isfinite(gain)
     least = gain.min() if stable.any() else 1.0
-    most = np.clip(gain[stable].max(initial=0), 2 * least, 100 * least)
+    most = np.clip(gain[stable].max(initial=0), 2 * least, _GAIN_RANGE * least)
     scales = ({"norm": LogNorm(least, most)}, {"vmax": 1.0} if stable.any() else {})
     for panel, (values, name) in enumerate(((gain, _GAIN), (rate, _RATE))):
         axes = drawing.axes[panel]
@@ -91,8 +106,7 @@ def _images(
         image = axes.pcolormesh(*grid, shown, cmap="cividis_r", rasterized=True, **scales[panel])
         bar = axes.figure.colorbar(image, ax=axes, label=name, extend="neither" if panel else "max")
         if not panel:
-            bar.ax.yaxis.set_major_formatter("{x:g}")
-            bar.ax.yaxis.set_minor_formatter(LogFormatter())
+            plain_log_ticks(bar.ax.yaxis)
         axes.set(xlabel=_SYMBOLS[names[0]], ylabel=_SYMBOLS[names[1]])
         if not stable.all():
             axes.add_patch(_backdrop(axes))
@@ -105,6 +119,6 @@ def _images(
             drawing.explain(panel, key, "optimally robust")
 
 
-def _backdrop(axes: Any) -> Patch:
+def _backdrop(axes: Axes) -> Patch:
     """Hatching behind the image, which shows through where the method diverges."""
     return Rectangle((0, 0), 1, 1, transform=axes.transAxes, zorder=0, **_DIVERGENT)

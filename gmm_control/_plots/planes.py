@@ -20,7 +20,7 @@ def plot_spectral_sets(
     method, poles = sets[0].method, sets[0].poles
     title = f"Spectral value sets of {label(method)}"
     with canvas(
-        ax, "spectral sets", options, label="", title=title, size=(6.8, 4.8), outside=True
+        ax, "spectral sets", options, label="", title=title, size=(7.6, 4.8), legend="right"
     ) as c:
         prefix = f"{c.label}, " if c.label else ""
         for region in sets:
@@ -40,7 +40,9 @@ def plot_cycle(cycle: "Cycle", ax: Any, options: dict[str, Any]) -> ct.ControlPl
     """The orbit, over the level curves of the function."""
     name = f"{label(cycle.method)}, period {cycle.period}"
     title = "A cycle on a smooth strongly convex function"
-    with canvas(ax, "cycle", options, label=name, title=title, size=(6.8, 4.8), outside=True) as c:
+    with canvas(
+        ax, "cycle", options, label=name, title=title, size=(7.6, 4.8), legend="right"
+    ) as c:
         axes, orbit = c.axes[0], cycle.points[:, [*range(cycle.period), 0]]
         style = {"marker": "o"} | c.next_style()
         c.line(0, orbit[0], orbit[1], c.label, **style)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import control as ct
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from .._checks import Array
 from .._method import label
@@ -12,8 +13,6 @@ from .canvas import Canvas, canvas
 if TYPE_CHECKING:
     from .._analysis.worst_case import WorstCaseInput
     from .._simulation.simulate import Trajectory
-
-_SUBOPTIMALITY = r"$f(x_k) - f_*$"
 
 
 def plot_worst_case(
@@ -27,7 +26,7 @@ def plot_worst_case(
         c.line(0, steps, error, **style)
         c.line(1, steps, worst.eigenvalue / 2 * position**2, c.label, **style)
         c.name_axes(0, "", r"error $w_k$ along its direction")
-        c.name_axes(1, "step $k$", _SUBOPTIMALITY)
+        _name_suboptimality(c, 1)
     return c.result
 
 
@@ -39,15 +38,19 @@ def plot_trajectory(
     with canvas(ax, "trajectory", options, label=name, title="Suboptimality") as c:
         values = np.ma.masked_where(abs(run.suboptimality) > 1e150, run.suboptimality)
         c.line(0, np.arange(len(values)), values, c.label, **c.next_style())
-        c.name_axes(0, "step $k$", _SUBOPTIMALITY)
+        _name_suboptimality(c, 0)
         _choose_scale(c, run, log)
     return c.result
 
 
+def _name_suboptimality(drawing: Canvas, panel: int) -> None:
+    drawing.name_axes(panel, "step $k$", r"$f(x_k) - f_*$")
+    drawing.axes[panel].xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5]))
+
+
 def _choose_scale(drawing: Canvas, run: "Trajectory", log: bool | None) -> None:
-    if (
-        log is None
-    ):  # convergence reads best on a log scale, and a transient from x* on a linear one
+    # Convergence reads best on a log scale, and a transient from x* on a linear one.
+    if log is None:
         log = bool(run.suboptimality[0] > 0 or run.diverged)
     if log and (run.suboptimality > 0).any():
         drawing.axes[0].set_yscale("log", nonpositive="mask")

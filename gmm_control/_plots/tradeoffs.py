@@ -4,10 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import control as ct
-from matplotlib.ticker import LogFormatter
 
 from .._analysis.norms import gain_floor
 from .canvas import Canvas, canvas
+from .ticks import plain_log_ticks
 
 if TYPE_CHECKING:
     from .._compare import Comparison
@@ -21,7 +21,7 @@ def plot_front(
     label = f"{front.family.upper()} front" + (", certified" if front.objective == "convex" else "")
     title = f"Rate against gain for mu = {front.mu:.4g}, L = {front.L:.4g}"
     with canvas(
-        ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), outside=True
+        ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), legend="right"
     ) as c:
         dot = {"marker": "o", "markersize": 4} if len(front.rate) < 10 else {}
         c.line(0, front.rate, front.gain, c.label, **dot | c.next_style())
@@ -33,7 +33,7 @@ def plot_comparison(table: "Comparison", ax: Any, options: dict[str, Any]) -> ct
     """One marker for each method."""
     title = f"Rate against gain for mu = {table.mu:.4g}, L = {table.L:.4g}"
     with canvas(
-        ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), outside=True
+        ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), legend="right"
     ) as c:
         prefix = f"{c.label}: " if c.label else ""
         _mark(c, [(prefix + row.name, (row.rate, row.gain)) for row in table], table.mu)
@@ -53,6 +53,5 @@ def _mark(drawing: Canvas, points: list[tuple[str, tuple[float, float]]], mu: fl
         floor = axes.axhline(gain_floor(mu), color="0.5", linewidth=0.8, zorder=1)
         drawing.explain(0, floor, "floor")
     axes.set_yscale("log")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1.2)))
+    plain_log_ticks(axes.yaxis)
     drawing.name_axes(0, r"rate $\rho$ (smaller is faster)", "gain (smaller is more robust)")

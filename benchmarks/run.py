@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import os
 import sys
 
 import measure
@@ -13,7 +12,6 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", choices=GROUPS, help="run one group")
 only = parser.parse_args().only
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads; for both sides alike
 print("| figure | measured | target |\n|---|---:|---|")
 for group in [only] if only else GROUPS:
     importlib.import_module(group).run()

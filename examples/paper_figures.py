@@ -78,7 +78,7 @@ def pareto_fronts(points: int) -> plt.Figure:
 
 def spectral_value_sets(title: str, methods: list[gmm.Method]) -> plt.Figure:
     """Around the epsilon at which each set touches the unit circle."""
-    figure, axes = panels(title, size=(11.5, 4.4))
+    figure, axes = panels(title, size=(12.5, 4.2))
     for ax, method in zip(axes, methods, strict=True):
         critical = gmm.stability_radius(method, [0.5, 3]).radius
         region = gmm.spectral_value_set(method, [0.5, 3], critical)

@@ -10,8 +10,7 @@ import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
-from scipy.linalg.blas import daxpy, dnrm2
+from scipy.linalg import eigh_tridiagonal, norm
 
 from .._checks import EPS, Array
 
@@ -37,18 +36,24 @@ def ritz_vector(product: Product, start: Array, weights: Array) -> Array:
     """The combination of the Lanczos vectors with these weights."""
     total = np.zeros_like(start)
     for weight, (vector, _, _) in zip(weights, _recurrence(product, start), strict=False):
-        total = daxpy(vector, total, a=weight)
+        total += weight * vector
     return total
 
 
 def _recurrence(product: Product, start: Array) -> Iterator[tuple[Array, float, float]]:
-    """Each Lanczos vector, with its two entries of the tridiagonal matrix."""
-    vector, previous, beta = start / dnrm2(start), np.zeros_like(start), 0.0
+    """Each Lanczos vector, with its two entries of the tridiagonal matrix.
+
+    SciPy's ``daxpy`` would save a pass, but its threads compete with those of NumPy's BLAS, which
+    costs far more. Its `norm` uses no threads, and cannot overflow.
+    """
+    vector, previous, beta = start / norm(start), np.zeros_like(start), 0.0
     while True:
-        following = daxpy(previous, product(vector), a=-beta)
+        following = previous
+        following *= -beta
+        following += product(vector)
         alpha = float(vector @ following)
-        following = daxpy(vector, following, a=-alpha)
-        beta = dnrm2(following)
+        following -= alpha * vector
+        beta = norm(following, check_finite=False)
         yield vector, alpha, beta
         if beta <= EPS * abs(alpha):
             return

@@ -1,11 +1,11 @@
 """The spectrum of a diagonal or dense Hessian, and what every kind of spectrum offers."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 from scipy.linalg import lapack
 
 from .._checks import EPS, Array, frozen
@@ -82,7 +82,11 @@ class DiagonalSpectrum(Spectrum):
 
 
 class DenseSpectrum(Spectrum):
-    """A dense symmetric Hessian with a positive diagonal. Definiteness is tested at once."""
+    """A dense symmetric Hessian with a positive diagonal. Definiteness is tested at once.
+
+    The factorizations are all NumPy's, like the products in a user's own code. SciPy's wheels bring
+    a second pool of BLAS threads, and taking turns between the two costs milliseconds each time.
+    """
 
     def __init__(self, hessian: Array) -> None:
         super().__init__(hessian)
@@ -90,17 +94,17 @@ class DenseSpectrum(Spectrum):
 
     @cached_property
     def values(self) -> Array:
-        values = scipy.linalg.eigh(self.hessian, eigvals_only=True, check_finite=False, driver="ev")
+        values = np.linalg.eigvalsh(self.hessian)
         if values[-1] > _ILL_CONDITIONED * values[0]:
             # The error of eigh is eps * L. That of these is about eps * sqrt(mu * L), unless the
             # entries themselves determine mu less well.
-            values = scipy.linalg.svdvals(self._cholesky())[::-1] ** 2
+            values = np.linalg.svdvals(self._cholesky())[::-1] ** 2
         return frozen(values)
 
     @cached_property
     def basis(self) -> Array:
         if self.values[-1] > _ILL_CONDITIONED * self.values[0]:
-            return oriented(scipy.linalg.svd(self._cholesky())[2][::-1].T)
+            return oriented(np.linalg.svd(self._cholesky())[2][::-1].T)
         return oriented(np.linalg.eigh(self.hessian)[1])
 
     def _cholesky(self) -> Array:
@@ -108,9 +112,10 @@ class DenseSpectrum(Spectrum):
         root = np.sqrt(self.hessian.diagonal())
         with np.errstate(over="ignore"):
             scaled = self.hessian / root / root[:, None]
-        factor, failed = lapack.dpotrf(scaled)
-        if not failed and lapack.dpocon(factor, abs(scaled).sum(axis=0).max())[0] > EPS:
-            return factor * root
+        with suppress(np.linalg.LinAlgError):
+            factor = np.linalg.cholesky(scaled).T
+            if lapack.dpocon(factor, abs(scaled).sum(axis=0).max())[0] > EPS:
+                return factor * root
         values = np.linalg.eigvalsh(self.hessian)
         raise too_small(values[0], values[-1])
 

@@ -59,10 +59,11 @@ class QuadraticDesigner:
         at_floor = self.fastest(gain_floor(self._mu))
         if self.rate(at_floor) <= rate:
             return at_floor
-        gap, step = 1 - rate, EPS / 4
-        while gap < self._widest_gap and self.rate(self._at(gap)) > rate:
-            gap, step = gap + step, 2 * step
-        return self._at(min(gap, self._widest_gap))
+        # Many gaps round to one rate, and at large kappa their gains differ. So find the least.
+        short, enough = (1 - rate) / 2, self._widest_gap
+        while short < (gap := (short + enough) / 2) < enough:
+            short, enough = (short, gap) if self.rate(self._at(gap)) <= rate else (gap, enough)
+        return self._at(enough)
 
     def _at(self, gap: float) -> Method:
         """The most robust method with the rate ``1 - gap``."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.optimize import differential_evolution
-from support import floor, generators
+from support import EPS, floor, generators
 
 import gmm_control as gmm
 
@@ -72,7 +72,21 @@ def test_constraints_hold_when_evaluated_again(rng):
     rate = gmm.convergence_rate(fast, spectrum)
     robust = gmm.most_robust_method(*spectrum, rate, family)
     assert gmm.convergence_rate(robust, spectrum) <= rate
-    assert gmm.hinf_norm(robust, spectrum) == pytest.approx(gmm.hinf_norm(fast, spectrum), rel=1e-4)
+    # The two designs invert each other, to the last bits of the rate.
+    gain = gmm.hinf_norm(fast, spectrum)
+    assert gmm.hinf_norm(robust, spectrum) <= gain * (1 + 1e-6)
+    faster = gmm.most_robust_method(*spectrum, rate - 4 * EPS, family)
+    assert gmm.hinf_norm(faster, spectrum) >= gain * (1 - 1e-6)
+
+
+@pytest.mark.parametrize("floors", [30, 110, 270, 310, 770])
+def test_the_least_gain_is_chosen_among_rates_that_round_alike(floors):
+    spectrum = [0.5, 4e7]  # one bit of the rate spans up to 1% of the gain
+    rate = gmm.convergence_rate(gmm.fastest_method(*spectrum, floors, "gd"), spectrum)
+    alpha = gmm.most_robust_method(*spectrum, rate, "gd").alpha
+    shorter = gmm.Method(alpha * (1 - 4 * EPS))
+    assert gmm.convergence_rate(gmm.Method(alpha), spectrum) == rate
+    assert gmm.convergence_rate(shorter, spectrum) > rate
 
 
 def test_a_slow_rate_gets_the_fastest_method_at_the_floor():

@@ -1,10 +1,10 @@
 import copy
 import pickle
+from unittest.mock import Mock
 
 import mpmath
 import numpy as np
 import pytest
-import scipy.linalg
 import scipy.sparse
 from hypothesis import given
 from scipy.sparse.linalg import aslinearoperator
@@ -82,13 +82,14 @@ def test_is_immutable():
 
 
 def test_the_spectrum_is_computed_once_and_on_demand(monkeypatch):
-    calls, eigh = [], scipy.linalg.eigh
-    monkeypatch.setattr(scipy.linalg, "eigh", lambda *a, **k: calls.append(k) or eigh(*a, **k))
+    values, vectors = Mock(wraps=np.linalg.eigvalsh), Mock(wraps=np.linalg.eigh)
+    monkeypatch.setattr(np.linalg, "eigvalsh", values)
+    monkeypatch.setattr(np.linalg, "eigh", vectors)
     quadratic = gmm.Quadratic([[2, 1], [1, 2]])
-    assert not calls
+    assert not values.called
     for norm in (gmm.hinf_norm, gmm.h2_norm, gmm.hinf_norm):
         norm(gmm.Method(0.1), quadratic)
-    assert [call["eigvals_only"] for call in calls] == [True]
+    assert (values.call_count, vectors.call_count) == (1, 0)
 
 
 def test_supplied_ends_are_used_and_later_checked():

@@ -1,5 +1,6 @@
 """Matrix Market files: strict checks of the text, then SciPy's reader."""
 
+import inspect
 import io
 import re
 from typing import Any
@@ -13,6 +14,10 @@ from .binary import require_enough_entries
 from .numbers import PLAIN_NUMBER, symmetrized
 
 _NOT_DATA = re.compile(r"\n[ \t]*(?:%[^\n]*)?(?=\n)")
+# Either kind of sparse matrix will do, but SciPy 1.18 warns unless it is told, and 1.13 cannot be.
+_AS_ARRAY = (
+    {"spmatrix": False} if "spmatrix" in inspect.signature(scipy.io.mmread).parameters else {}
+)
 
 
 def read_matrix_market(text: str) -> Any:
@@ -50,7 +55,9 @@ def read_matrix_market(text: str) -> Any:
     body = body.translate(str.maketrans("dD", "ee")).replace(" +", " ").replace("\t+", " ")
     head = f"%%MatrixMarket matrix {layout} real {symmetry}\n{' '.join(words)}"
     try:
-        matrix = scipy.io.mmread(io.BytesIO((head + body.replace("\n+", "\n")).encode()))
+        matrix = scipy.io.mmread(
+            io.BytesIO((head + body.replace("\n+", "\n")).encode()), **_AS_ARRAY
+        )
     except (ValueError, OverflowError) as error:
         reason = re.sub(r"^Line \d+: ", "", str(error))  # counted without the comments
         raise ValueError(f"an entry does not fit the shape {(rows, columns)}: {reason}") from None
@@ -92,8 +99,9 @@ def _require_numbers(text: str, start: int, layout: str) -> None:
 
 def _require_one_triangle(matrix: Any) -> None:
     """An entry given on both sides of the diagonal would be added to its own mirror image."""
-    ones = np.ones(matrix.nnz)
-    counts = scipy.sparse.csr_array((ones, (matrix.row, matrix.col)), shape=matrix.shape).tocoo()
+    places = (matrix.row, matrix.col)
+    counts = scipy.sparse.coo_array((np.ones(matrix.nnz), places), shape=matrix.shape)
+    counts.sum_duplicates()
     if counts.nnz < matrix.nnz:
         at = counts.data.argmax()
         raise ValueError(

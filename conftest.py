@@ -20,6 +20,11 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    # gzip, zip and MATLAB write the time into their bytes, and parallel workers need equal names.
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def _namespace_and_figures(doctest_namespace):
     doctest_namespace.update(ct=control, gmm=gmm_control, np=np)

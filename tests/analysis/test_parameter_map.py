@@ -4,7 +4,8 @@ import pytest
 import gmm_control as gmm
 
 
-def test_matches_the_scalar_functions_across_blocks():
+def test_matches_the_scalar_functions_across_blocks(monkeypatch):
+    monkeypatch.setattr("gmm_control._analysis.parameter_map._BLOCK", 1000)
     alpha, beta = np.linspace(0.01, 1.4, 131)[None, :], np.linspace(0, 1.6, 71)[:, None]
     result = gmm.parameter_map(alpha, beta, 0.6 * beta, [1, 3])
     assert result.gain.shape == result.rate.shape == (71, 131)

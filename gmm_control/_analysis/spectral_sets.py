@@ -90,8 +90,12 @@ class SpectralValueSet(Result):
         from .._plots.planes import plot_spectral_sets
 
         others = [] if epsilons is None else _checks.vector("epsilons", epsilons).tolist()
-        sizes = sorted({self.epsilon, *others})
-        sets = [spectral_value_set(self.method, self._eigenvalues, size) for size in sizes]
+        sets = [
+            self
+            if size == self.epsilon
+            else spectral_value_set(self.method, self._eigenvalues, size)
+            for size in sorted({self.epsilon, *others})
+        ]
         return plot_spectral_sets(sets, ax, kwargs)
 
     def _excess(self, z: Complex) -> Array:

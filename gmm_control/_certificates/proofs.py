@@ -88,13 +88,11 @@ def rate_margin(setting: Setting, build: Builder, rate: float) -> float:
 def least_rate(setting: Setting, build: Builder) -> float | None:
     """The solver's estimate, unproved; None if it finds no rate below 1."""
     gap = 1 - setting.rate
-    best, margins = 1.0, {}
+    margins: dict[float, float] = {}
 
     def margin(rate: float) -> float:
-        nonlocal best
         if rate not in margins:
             margins[rate] = rate_margin(setting, build, rate)
-            best = min(best, rate) if margins[rate] > 0 else best
         return margins[rate]
 
     low = setting.rate + rate_tolerance(setting.rate)
@@ -104,7 +102,7 @@ def least_rate(setting: Setting, build: Builder) -> float | None:
         high = 1 - share * gap
         if low < high < 1 and margin(high) > 0:
             brentq(margin, low, high, xtol=rate_tolerance(high), disp=False)
-            return best
+            return min(rate for rate in margins if margins[rate] > 0)
         low = max(low, high)
     return None
 

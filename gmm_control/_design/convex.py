@@ -53,19 +53,20 @@ class ConvexDesigner:
     def __init__(self, mu: float, L: float, family: str, bar: Any) -> None:
         self._mu, self._L, self._bar = mu, L, bar
         self._family = "gd" if mu == L else family
+        self._mild = self._family == "gmm" and _MILD * mu > L
         self._floor = gain_floor(mu)
         #: The certified values.
         self.rate = cache(lambda method: certify_rate(method, mu, L).upper)
         self.gain = cache(lambda method: certify_gain(method, mu, L).upper)
         self._rate_estimate = cache(self._estimate_rate)
         self._gain_estimate = cache(self._estimate_gain)
-        self.fastest = cache(self._fastest)
 
     def reaches(self, method: Method, rate: float) -> bool:
         """Whether `method` has `rate`, to the certificate's tolerance at the family's limit."""
         return self.rate(method) <= rate + 2 * rate_tolerance(rate)
 
-    def _fastest(self, gain: float = math.inf) -> Method:
+    def fastest(self, gain: float = math.inf) -> Method:
+        """The fastest method found whose gain is at most `gain`, which is not below the floor."""
         target = max(gain / GAIN_FACTOR / _AT_FLOOR, self._floor * _AT_FLOOR)
         allowed = min(max(gain, self._floor * GAIN_FACTOR * _AT_FLOOR**2), sys.float_info.max)
 
@@ -119,7 +120,7 @@ class ConvexDesigner:
             ]
         if family == "gmm":
             seeds += [_tunings.triple_momentum(mu, L), self._accelerated(demand)]
-        if family == "gmm" and _MILD * mu > L:
+        if self._mild:
             seeds += self._beyond_nesterov(demand)
         return seeds
 
@@ -158,8 +159,7 @@ class ConvexDesigner:
             tried[method] = merit(method)
             return min(tried[method], _HOPELESS)
 
-        mild = self._family == "gmm" and _MILD * self._mu > self._L
-        for family, scale, evaluations in _MILD_PLAN if mild else _PLANS[self._family]:
+        for family, scale, evaluations in _MILD_PLAN if self._mild else _PLANS[self._family]:
             members = (m for m in tried if family != "nag" or m.nu == m.beta)
             start = _point(min(members, key=tried.__getitem__), family, self._L)
             if step := scale * self._step_unit(start, family):

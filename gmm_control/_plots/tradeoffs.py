@@ -1,6 +1,7 @@
 """Methods in the plane of rate and gain."""
 
 import math
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 import control as ct
@@ -19,10 +20,7 @@ def plot_front(
 ) -> ct.ControlPlot:
     """A front, and the rate and gain of some named methods."""
     label = f"{front.family.upper()} front" + (", certified" if front.objective == "convex" else "")
-    title = f"Rate against gain for mu = {front.mu:.4g}, L = {front.L:.4g}"
-    with canvas(
-        ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), legend="right"
-    ) as c:
+    with _plane(ax, options, label, front.mu, front.L) as c:
         dot = {"marker": "o", "markersize": 4} if len(front.rate) < 10 else {}
         c.line(0, front.rate, front.gain, c.label, **dot | c.next_style())
         _mark(c, list(named.items()), front.mu)
@@ -31,13 +29,20 @@ def plot_front(
 
 def plot_comparison(table: "Comparison", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
     """One marker for each method."""
-    title = f"Rate against gain for mu = {table.mu:.4g}, L = {table.L:.4g}"
-    with canvas(
-        ax, "trade-off", options, label="", title=title, size=(7.6, 4.4), legend="right"
-    ) as c:
+    with _plane(ax, options, "", table.mu, table.L) as c:
         prefix = f"{c.label}: " if c.label else ""
         _mark(c, [(prefix + row.name, (row.rate, row.gain)) for row in table], table.mu)
     return c.result
+
+
+def _plane(
+    ax: Any, options: dict[str, Any], label: str, mu: float, L: float
+) -> AbstractContextManager[Canvas]:
+    """The canvas that fronts and comparisons share, so that they overlay."""
+    title = f"Rate against gain for mu = {mu:.4g}, L = {L:.4g}"
+    return canvas(
+        ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), legend="right"
+    )
 
 
 def _mark(drawing: Canvas, points: list[tuple[str, tuple[float, float]]], mu: float) -> None:

@@ -4,6 +4,7 @@ import ast
 import pickle
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import gmm_control as gmm
@@ -49,3 +50,20 @@ def test_a_pickle_of_release_0_1_opens():
     assert (system.method, system.method.name) == (gmm.Method(0.1, 0.9, 0.2), "mine")
     assert (system.name, system.dt, system.input_labels) == ("plant", 0.5, ["a", "b"])
     assert system.hinf_norm() == gmm.hinf_norm(system.method, [[2, 1], [1, 5]], output="distance")
+
+
+def test_no_package_reads_anothers_underscore_attributes():
+    made, read = defaultdict(set), defaultdict(set)
+    for path in SOURCE.rglob("*.py"):
+        layer = path.relative_to(SOURCE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute):
+                (made if isinstance(node.ctx, ast.Store) else read)[layer].add(node.attr)
+            elif isinstance(node, ast.FunctionDef):
+                made[layer].add(node.name)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                made[layer].add(node.id)
+    of_named_tuples = {"_replace", "_asdict", "_fields"}
+    for layer, names in read.items():
+        private = {name for name in names if name.startswith("_") and not name.endswith("__")}
+        assert private <= made[layer] | of_named_tuples, layer

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from .. import _checks, _limits
 from .._display import Result
 from .._method import Method, check_method
 from .._mode import Mode
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
 from .norms import converges, end_modes, gain_floor, hinf_norm, peak
 from .real_radius import Crossing, real_crossing, second_gain_bound
 
@@ -41,7 +41,7 @@ class StabilityRadius(Result):
         d = quadratic.dimension
         # Wherever `ss` can be built, its eigenvectors are the ones to use.
         as_in_ss = d <= _limits.SYSTEM or len(modes) == 2
-        vector = quadratic._spectrum.column if as_in_ss else quadratic._end_vector
+        vector = spectrum_of(quadratic).column if as_in_ss else partial(eigenvector, quadratic)
         left = np.column_stack([vector(mode) for mode in modes]) @ self._crossing.block
         right = np.zeros((len(modes), d))
         right[range(len(modes)), modes] = 1

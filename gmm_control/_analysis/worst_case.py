@@ -14,7 +14,7 @@ from .._checks import EPS, Array
 from .._display import Result
 from .._method import Method, label
 from .._mode import Mode, damped_cosine_energy
-from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector
 from .._signals import INPUT, OUTPUT, numbered, state_names
 from .norms import peak
 
@@ -158,7 +158,7 @@ def worst_case_input(
             h /= 2
     end = 0 if top.eigenvalue == quadratic.mu else -1
     gain = min(mode.energy_gain(h, top.omega), top.gain)
-    direction = _checks.frozen(quadratic._end_vector(end))
+    direction = _checks.frozen(eigenvector(quadratic, end))
     return WorstCaseInput(gain, top.gain, top.omega, top.eigenvalue, h, direction, method, end)
 
 

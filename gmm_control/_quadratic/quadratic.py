@@ -78,7 +78,7 @@ class Quadratic:
             _checks.curvatures(mu, L)
         if isinstance(hessian, Quadratic):
             supplied = hessian._supplied | supplied
-        vars(self).update(_spectrum=_spectrum_of(hessian, tol), _supplied=supplied, _tol=tol)
+        vars(self).update(_spectrum=_new_spectrum(hessian, tol), _supplied=supplied, _tol=tol)
         if supplied:
             self._check_supplied_cheaply()
 
@@ -165,11 +165,6 @@ class Quadratic:
         values[0], values[-1] = self.mu, self.L
         return _checks.frozen(values)
 
-    def _end_vector(self, end: int) -> Array:
-        """A unit eigenvector for mu (``end = 0``) or L (``end = -1``)."""
-        self._check_supplied("L" if end else "mu", self._spectrum.end_value(end))
-        return self._spectrum.end_vector(end)
-
     def _check_supplied(self, name: str, computed: float) -> None:
         given = self._supplied.get(name, computed)
         if abs(given - computed) > max(_SUPPLIED_TOLERANCE, self._tol) * computed:
@@ -230,7 +225,21 @@ def as_quadratic(quadratic: QuadraticLike, name: str = "quadratic") -> Quadratic
         raise
 
 
-def _spectrum_of(hessian: QuadraticLike, tol: float) -> Spectrum:
+def spectrum_of(quadratic: Quadratic) -> Spectrum:
+    """The Hessian and its eigenvectors, which a `Quadratic` does not show to users."""
+    return quadratic._spectrum
+
+
+def eigenvector(quadratic: Quadratic, rank: int) -> Array:
+    """A unit eigenvector. Those for mu (``rank = 0``) and L (``rank = -1``) need no others."""
+    spectrum = quadratic._spectrum
+    if rank not in (0, -1):
+        return spectrum.column(rank)
+    quadratic._check_supplied("L" if rank else "mu", spectrum.end_value(rank))
+    return spectrum.end_vector(rank)
+
+
+def _new_spectrum(hessian: QuadraticLike, tol: float) -> Spectrum:
     if isinstance(hessian, Quadratic):
         return hessian._spectrum
     if isinstance(hessian, LinearOperator):

@@ -11,7 +11,7 @@ from .._analysis.norms import converges, peak
 from .._analysis.worst_case import damped_cosine
 from .._checks import Array
 from .._method import Method, check_method
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
 from .objective import Objective, as_objective
 from .simulate import State, Trajectory, simulate
 
@@ -112,7 +112,7 @@ def _local_worst_case(method: Method, objective: Objective, h: float, size: floa
             omega, end = top.omega, 0 if top.eigenvalue == local.mu else -1
         else:
             omega, end = math.pi, -1
-        direction = local._end_vector(end)
+        direction = eigenvector(local, end)
         # An eigenvector is known only up to its sign, or within its eigenspace, and errors that
         # jump about would cancel. So stay as close to the last direction as that allows.
         if last is not None:
@@ -124,10 +124,10 @@ def _local_worst_case(method: Method, objective: Objective, h: float, size: floa
 
 
 def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array) -> Array:
-    if local._spectrum.is_direct:
+    if spectrum_of(local).is_direct:
         values = local.eigenvalues
         same = np.flatnonzero(abs(values - values[end]) <= 1e-9 * values[end])
-        space = np.column_stack([local._spectrum.column(i) for i in same.tolist()])
+        space = np.column_stack([spectrum_of(local).column(i) for i in same.tolist()])
     else:
         space = found[:, None]
     projection = space @ (last @ space)

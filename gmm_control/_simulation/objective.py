@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._display import Result
-from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,7 +84,7 @@ class Objective(Result):
         2.5
         """
         quadratic = as_quadratic(quadratic)
-        d, product = quadratic.dimension, quadratic._spectrum.product
+        d, product = quadratic.dimension, spectrum_of(quadratic).product
         center = np.zeros(d) if minimizer is None else _checks.vector("minimizer", minimizer, d)
         minimum = _checks.real("minimum", minimum)
 

@@ -11,7 +11,7 @@ from .._analysis.norms import end_modes, hinf_norm, peak
 from .._checks import EPS, Array, frozen
 from .._display import Result
 from .._method import Method, check_method
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
 from . import slycot_norm
 from .realization import realization
 
@@ -133,7 +133,7 @@ def _choose_modes(quadratic: Quadratic, output: str, at_peak: float) -> tuple[Qu
     d = quadratic.dimension
     if d <= _FULL_SYSTEM:
         return quadratic, f"the full system of {2 * d} states"
-    if not quadratic._spectrum.is_direct and output != "gradient":
+    if not spectrum_of(quadratic).is_direct and output != "gradient":
         return Quadratic([quadratic.mu, quadratic.L]), f"the modes at mu and L, of {d:,}"
     ranks = np.linspace(0, d - 1, _SAMPLED_MODES).round().astype(int)
     modes = np.union1d(quadratic.eigenvalues[ranks], [at_peak])

@@ -8,7 +8,7 @@ from .. import _checks, _limits
 from .._checks import Array
 from .._method import Method
 from .._mode import OUTPUTS
-from .._quadratic.quadratic import Quadratic
+from .._quadratic.quadratic import Quadratic, spectrum_of
 from .._signals import INPUT, OUTPUT, numbered, state_names
 
 
@@ -24,14 +24,14 @@ def realization(method: Method, quadratic: Quadratic, output: str) -> tuple[Arra
         "ss(method, [quadratic.mu, quadratic.L]) has the same norm and rate",
     )
     alpha, beta, nu = method.alpha, method.beta, method.nu
-    hessian, identity, zero = quadratic._spectrum.matrix(), np.eye(d), np.zeros((d, d))
+    hessian, identity, zero = spectrum_of(quadratic).matrix(), np.eye(d), np.zeros((d, d))
     with np.errstate(all="ignore"):
         gradient = np.hstack([(1 + nu) * hessian, -nu * hessian])
         step = np.hstack([(1 + beta) * identity, -beta * identity]) - alpha * gradient
     if not np.isfinite(step).all():
         raise ValueError(f"{method} times the Hessian overflows; use a smaller alpha")
     if output == "suboptimality":
-        root = np.sqrt(quadratic.eigenvalues / 2)[:, None] * quadratic._spectrum.basis.T
+        root = np.sqrt(quadratic.eigenvalues / 2)[:, None] * spectrum_of(quadratic).basis.T
         C = np.hstack([root, zero])
     else:
         C = gradient if output == "gradient" else np.hstack([identity, zero])

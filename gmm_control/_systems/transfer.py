@@ -9,7 +9,7 @@ from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._method import Method, check_method
 from .._mode import OUTPUTS, Mode
-from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
 from .realization import system_keywords
 
 # An entry that sums several modes is refused if its coefficients hold fewer digits than this.
@@ -51,7 +51,7 @@ def tf(
     _limits.require_dimension("a transfer matrix", d, _limits.TRANSFER, "use ss")
     keywords = system_keywords(kwargs, d, output, states=False)
 
-    basis, eigenvalues = quadratic._spectrum.basis, quadratic.eigenvalues
+    basis, eigenvalues = spectrum_of(quadratic).basis, quadratic.eigenvalues
     left = np.eye(d) if output == "suboptimality" else basis
     # Repeated eigenvalues share one mode, so that no pole appears twice.
     firsts = np.flatnonzero(np.diff(eigenvalues, prepend=0) > 4 * d * EPS * eigenvalues)

@@ -33,6 +33,7 @@ from ._certificates.explicit import explicit_gain_bound
 from ._compare import compare
 from ._design.choose import fastest_method, most_robust_method, pareto_front
 from ._design.tradeoff import nesterov_tradeoff
+from ._interval import Interval
 from ._method import Method
 from ._quadratic.quadratic import Quadratic
 from ._simulation.adversary import adversarial_response
@@ -59,6 +60,7 @@ from ._version import __version__ as __version__
 
 __all__ = [
     "GMMStateSpace",
+    "Interval",
     "Method",
     "Objective",
     "Quadratic",

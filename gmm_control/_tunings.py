@@ -7,11 +7,13 @@ Rates and gains below are those on quadratics, with ``kappa = L / mu``. The floo
 import math
 
 from . import _checks
+from ._interval import takes_curvatures
 from ._method import Method
 
 _ROUNDING = 8 * _checks.EPS
 
 
+@takes_curvatures
 def gradient_descent(mu: float, L: float) -> Method:
     """Gradient descent with ``alpha = 1 / L``: rate ``1 - 1/kappa``, gain at the floor.
 
@@ -24,6 +26,7 @@ def gradient_descent(mu: float, L: float) -> Method:
     return Method(1 / L, name="GD")
 
 
+@takes_curvatures
 def fastest_gradient_descent(mu: float, L: float) -> Method:
     """Gradient descent with ``alpha = 2 / (L + mu)``.
 
@@ -38,6 +41,7 @@ def fastest_gradient_descent(mu: float, L: float) -> Method:
     return Method(2 / (L + mu), name="fastest GD")
 
 
+@takes_curvatures
 def rs_gradient_descent(mu: float, L: float) -> Method:
     """Robustly stable gradient descent: the longest step whose gain is still at the floor.
 
@@ -53,6 +57,7 @@ def rs_gradient_descent(mu: float, L: float) -> Method:
     return Method(2 / (L + math.sqrt(L) * math.sqrt(mu)), name="RS-GD")
 
 
+@takes_curvatures
 def nesterov(mu: float, L: float, *, alpha: float | None = None) -> Method:
     """Nesterov's method, ``beta = nu = (1 - t) / (1 + t)`` with ``t = sqrt(alpha * mu)``.
 
@@ -80,6 +85,7 @@ def nesterov(mu: float, L: float, *, alpha: float | None = None) -> Method:
     return _critically_damped_nesterov(alpha, mu, "NAG")
 
 
+@takes_curvatures
 def fastest_nesterov(mu: float, L: float) -> Method:
     """Nesterov's method with ``alpha = 4 / (3 * L + mu)``, its fastest on quadratics.
 
@@ -95,6 +101,7 @@ def fastest_nesterov(mu: float, L: float) -> Method:
     return _critically_damped_nesterov(4 / (3 * L + mu), mu, "fastest NAG")
 
 
+@takes_curvatures
 def triple_momentum(mu: float, L: float) -> Method:
     """The triple momentum method of Van Scoy, Freeman and Lynch (2018).
 
@@ -112,6 +119,7 @@ def triple_momentum(mu: float, L: float) -> Method:
     return Method((1 + rate) / L, beta, beta / (1 + rate), "TMM")
 
 
+@takes_curvatures
 def heavy_ball(mu: float, L: float) -> Method:
     """Polyak's heavy ball, the fastest method on quadratics.
 
@@ -128,6 +136,7 @@ def heavy_ball(mu: float, L: float) -> Method:
     return Method((2 / (high + low)) ** 2, ((high - low) / (high + low)) ** 2, name="HB")
 
 
+@takes_curvatures
 def rs_heavy_ball(mu: float, L: float) -> Method:
     """Robustly stable heavy ball: accelerated, with the gain at the floor (Gürbüzbalaban).
 
@@ -149,6 +158,7 @@ def rs_heavy_ball(mu: float, L: float) -> Method:
     return Method(gap**2 / mu, (1 - gap) ** 2, name="RS-HB")
 
 
+@takes_curvatures
 def robust_momentum(mu: float, L: float, rate: float) -> Method:
     """The robust momentum method of Cyrus, Hu, Van Scoy and Lessard (2018).
 
@@ -171,6 +181,7 @@ def robust_momentum(mu: float, L: float, rate: float) -> Method:
     return Method(alpha, beta, beta / (alpha * L), "RM")
 
 
+@takes_curvatures
 def robust_accelerated(mu: float, L: float, rate: float) -> Method:
     """The robust accelerated method of Van Scoy and Lessard.
 
@@ -196,6 +207,7 @@ def robust_accelerated(mu: float, L: float, rate: float) -> Method:
     return Method(square_gap * (1 - r) / mu, max(beta, 0.0), max(nu, 0.0), "RAM")
 
 
+@takes_curvatures
 def standard_methods(mu: float, L: float) -> dict[str, Method]:
     """The eight standard tunings, keyed by the names of their functions.
 

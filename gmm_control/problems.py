@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _limits
 from ._checks import Array
+from ._interval import takes_curvatures
 from ._simulation.objective import Objective, with_minimizer
 
 __all__ = ["cycle_laplacian", "logistic_regression", "ridge_regression", "smooth_nonquadratic"]
@@ -33,6 +34,7 @@ def cycle_laplacian(dimension: int = 100, *, regularization: float = 0.01) -> Ob
     return _quadratic_problem(hessian, np.zeros(d), 0.0, "cycle Laplacian")
 
 
+@takes_curvatures
 def smooth_nonquadratic(
     mu: float = 0.5,
     L: float = 30.0,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
+from .._interval import takes_curvatures
 from .._method import Method
 from . import interpolation, matrix_inequality
 from .cycles import search_cycle
@@ -16,6 +17,7 @@ from .setting import Setting
 _Kind = TypeVar("_Kind", bound=Certificate)
 
 
+@takes_curvatures
 def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
     """Prove a bound on the l2 gain for every L-smooth, mu-strongly convex function.
 
@@ -43,6 +45,7 @@ def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
     return _certificate(GainCertificate, Setting(method, mu, L), _prove_gain)
 
 
+@takes_curvatures
 def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
     """Prove a rate of convergence for every L-smooth, mu-strongly convex function.
 
@@ -67,6 +70,7 @@ def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
     )
 
 
+@takes_curvatures
 def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertificate:
     """Gürbüzbalaban's bound on the gain from a 4x4 matrix inequality, as corrected.
 
@@ -82,6 +86,7 @@ def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertific
     return _certificate(GainCertificate, Setting(method, mu, L), prove_paper_gain)
 
 
+@takes_curvatures
 def matrix_inequality_rate(method: Method, mu: float, L: float) -> RateCertificate:
     """The best rate from the 3x3 matrix inequality of Hu and Lessard, in Gürbüzbalaban's form.
 

@@ -18,6 +18,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .._display import Result
+from .._interval import takes_curvatures
 from .._method import Method
 from .._simulation.objective import Objective
 from .._simulation.simulate import Trajectory, simulate
@@ -55,6 +56,7 @@ class Cycle(Result):
         return plot_cycle(self, ax, kwargs)
 
 
+@takes_curvatures
 def find_cycle(method: Method, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:
     """A function of the class on which the method does not converge, but cycles.
 

@@ -3,11 +3,13 @@
 import math
 
 from .._checks import EPS
+from .._interval import takes_curvatures
 from .._method import Method
 from .program import Number
 from .setting import Scaled, Setting
 
 
+@takes_curvatures
 def explicit_gain_bound(method: Method, mu: float, L: float) -> float:
     """The paper's closed-form bound on the gain over all smooth strongly convex functions.
 

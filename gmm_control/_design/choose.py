@@ -13,6 +13,7 @@ from .. import _checks
 from .._analysis.norms import gain_floor
 from .._checks import Array
 from .._display import Result
+from .._interval import takes_curvatures
 from .._method import Method
 from .._tunings import standard_methods
 from .convex import ConvexDesigner
@@ -58,6 +59,7 @@ class ParetoFront(Result):
         return plot_front(self, marks, ax, kwargs)
 
 
+@takes_curvatures
 def fastest_method(
     mu: float,
     L: float,
@@ -111,6 +113,7 @@ def fastest_method(
         return _named(designer.fastest(max(gain, floor)), family, objective)
 
 
+@takes_curvatures
 def most_robust_method(
     mu: float,
     L: float,
@@ -150,6 +153,7 @@ def most_robust_method(
     return _named(method, family, objective)
 
 
+@takes_curvatures
 def pareto_front(
     mu: float,
     L: float,

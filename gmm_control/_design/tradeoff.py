@@ -16,6 +16,7 @@ from .._certificates.proofs import prove, rate_margin
 from .._certificates.setting import Setting
 from .._checks import Array
 from .._display import Result
+from .._interval import takes_curvatures
 from .._method import Method
 from .progress import progress_bar
 
@@ -44,6 +45,7 @@ class Tradeoff(Result):
     source: str
 
 
+@takes_curvatures
 def nesterov_tradeoff(
     mu: float, L: float, epsilon: float, *, progress: bool | None = None
 ) -> Tradeoff:

@@ -67,8 +67,8 @@ class IterativeSpectrum(Spectrum):
             "the whole spectrum of a sparse matrix or an operator",
             self.dimension,
             _limits.SPECTRUM,
-            "pass the eigenvalues as a list, or use what needs only mu and L: hinf_norm, "
-            "convergence_rate, the complex stability_radius, worst_case_input and compare",
+            "pass the eigenvalues as a list, or ask for the worst case between mu and L with "
+            "Interval(quadratic)",
         )
         if scipy.sparse.issparse(self.hessian):
             return DenseSpectrum(self.hessian.toarray())

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from .. import _checks
 from .._checks import Array
 from .._display import html_table
+from .._interval import Curvatures, Interval
 from . import hessian as checked
 from .iterative import SMALL, IterativeSpectrum
 from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
@@ -22,7 +23,7 @@ QuadraticLike: TypeAlias = Any
 _SUPPLIED_TOLERANCE = 1e-4
 
 
-class Quadratic:
+class Quadratic(Curvatures):
     """The objective ``f(x) = (x - x*)' Q (x - x*) / 2``, immutable.
 
     It computes only as much of the spectrum as is asked for, once. Every function with an
@@ -142,11 +143,6 @@ class Quadratic:
         return max(self.mu, self._supplied.get("L") or self._spectrum.end_value(-1))
 
     @property
-    def kappa(self) -> float:
-        """The condition number ``L / mu``."""
-        return self.L / self.mu
-
-    @property
     def dimension(self) -> int:
         """The number of variables."""
         return self._spectrum.dimension
@@ -225,6 +221,11 @@ def as_quadratic(quadratic: QuadraticLike, name: str = "quadratic") -> Quadratic
         raise
 
 
+def as_curvatures(quadratic: QuadraticLike) -> Quadratic | Interval:
+    """`as_quadratic`, for a question that an `Interval` can answer too."""
+    return quadratic if isinstance(quadratic, (Quadratic, Interval)) else as_quadratic(quadratic)
+
+
 def spectrum_of(quadratic: Quadratic) -> Spectrum:
     """The Hessian and its eigenvectors, which a `Quadratic` does not show to users."""
     return quadratic._spectrum
@@ -242,6 +243,11 @@ def eigenvector(quadratic: Quadratic, rank: int) -> Array:
 def _new_spectrum(hessian: QuadraticLike, tol: float) -> Spectrum:
     if isinstance(hessian, Quadratic):
         return hessian._spectrum
+    if isinstance(hessian, Interval):
+        raise TypeError(
+            "this needs a dimension and eigenvalues, and an Interval has neither; pass a Hessian, "
+            "or a list of eigenvalues such as [peak(method, interval).eigenvalue]"
+        )
     if isinstance(hessian, LinearOperator):
         return IterativeSpectrum(checked.CheckedOperator(hessian), tol, checked.precision(hessian))
     if scipy.sparse.issparse(hessian):

@@ -1,0 +1,82 @@
+"""Ranges of curvature, and their use in place of the two arguments mu and L."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from . import _checks
+
+_T = TypeVar("_T")
+
+
+class Curvatures:
+    """What has a smallest curvature `mu` and a largest `L`: an `Interval` or a `Quadratic`."""
+
+    mu: Any  # a field of the one, and computed on demand by the other
+    L: Any
+
+    @property
+    def kappa(self) -> float:
+        """The condition number ``L / mu``."""
+        return self.L / self.mu
+
+
+def takes_curvatures(function: Callable[..., _T]) -> Callable[..., _T]:
+    """Let one `Interval` or `Quadratic` stand for the arguments `mu` and `L` of `function`."""
+    place = list(inspect.signature(function).parameters).index("mu")
+
+    @functools.wraps(function)
+    def spread(*args: Any, **kwargs: Any) -> _T:
+        by_position = len(args) > place
+        given = args[place] if by_position else kwargs.get("mu")
+        if isinstance(given, Curvatures):
+            if "L" in kwargs:
+                raise TypeError(f"{given!r} stands for both mu and L; leave L out")
+            if by_position:
+                args = (*args[:place], given.mu, given.L, *args[place + 1 :])
+            else:
+                kwargs |= {"mu": given.mu, "L": given.L}
+        elif isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
+            raise TypeError(
+                f"mu must be a real number, got {_checks.describe(given)}; in place of both mu "
+                "and L, pass Interval(mu, L) or Quadratic(hessian)"
+            )
+        return function(*args, **kwargs)
+
+    return spread
+
+
+@dataclass(frozen=True, init=False)
+class Interval(Curvatures):
+    """Every curvature from `mu` to `L`: all quadratics with their eigenvalues in that range.
+
+    The list ``[mu, L]`` is one quadratic with two eigenvalues. That is as bad as any other for the
+    rate and the gain of a `Method`, but the worst curvature of a `LinearMethod` can lie between.
+
+    An interval stands for a `quadratic` wherever the answer needs no dimension, and for the two
+    arguments `mu` and `L` of any function.
+
+    Parameters
+    ----------
+    mu, L : float
+        With ``0 < mu <= L``. ``Interval(quadratic)`` spans the spectrum of a `Quadratic`.
+
+    Examples
+    --------
+    >>> curvatures = gmm.Interval(1, 16)
+    >>> gmm.nesterov(curvatures).beta, curvatures.kappa
+    (0.6, 16.0)
+    """
+
+    mu: float
+    L: float
+
+    @takes_curvatures
+    def __init__(self, mu: float, L: float) -> None:
+        for name, value in zip(("mu", "L"), _checks.curvatures(mu, L), strict=True):
+            object.__setattr__(self, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.mu, self.L)

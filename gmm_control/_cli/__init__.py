@@ -13,9 +13,10 @@ from .arguments import parse
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The exit status is 0, or 2 after an error, which takes one line."""
+    status = 0
     try:
         arguments = parse(argv)
-        text, data = arguments.run(arguments)
+        text, data, status = arguments.run(arguments)
         output = json.dumps(_finite(data), indent=2, allow_nan=False) if arguments.json else text
         encoding = sys.stdout.encoding or "utf-8"
         print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("out of memory; store the Hessian as a sparse matrix, or give --mu and --L")
     except (TypeError, ValueError) as error:
         return _fail(str(error))
-    return 0
+    return status
 
 
 def _fail(message: str) -> int:

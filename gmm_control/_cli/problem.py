@@ -1,0 +1,41 @@
+"""The flags that say which curvatures are meant."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from typing import Any
+
+from .. import _checks
+from .._analysis.norms import gain_floor
+from .._quadratic.quadratic import Quadratic
+
+
+def add_problem(parser: ArgumentParser) -> None:
+    """Add the flags that `given_problem` reads."""
+    add = parser.add_argument_group("the problem: --mu and --L, or --hessian").add_argument
+    add("--mu", type=float, help="smallest curvature; with --hessian it spares the eigensolver")
+    add("--L", type=float, help="largest curvature; likewise")
+    add("--hessian", metavar="FILE", help="a .mtx, .npy, .npz, .mat or delimited text file")
+    add("--variable", metavar="NAME", help="which array of a .mat or .npz file")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark of a text file: . or ,")
+    either = BooleanOptionalAction
+    add("--header", action=either, help="whether the first row of a text file holds labels")
+    add("--index", action=either, help="whether its first column does")
+
+
+def given_problem(arguments: Namespace) -> Quadratic:
+    """The Hessian of the file, or else mu and L."""
+    reading = {
+        name: getattr(arguments, name) for name in ("variable", "decimal", "header", "index")
+    }
+    if arguments.hessian is not None:
+        return Quadratic.from_file(arguments.hessian, mu=arguments.mu, L=arguments.L, **reading)
+    if stray := [name for name, value in reading.items() if value is not None]:
+        raise ValueError(f"--{stray[0]} describes a file; give --hessian too")
+    if arguments.mu is None or arguments.L is None:
+        raise ValueError("give both --mu and --L, or --hessian FILE")
+    return Quadratic(_checks.curvatures(arguments.mu, arguments.L))
+
+
+def problem_data(quadratic: Quadratic) -> dict[str, Any]:
+    """The problem, for JSON."""
+    mu = quadratic.mu
+    return {"mu": mu, "L": quadratic.L, "kappa": quadratic.kappa, "floor": gain_floor(mu)}

@@ -12,8 +12,8 @@ import gmm_control as gmm
 SOURCE = Path(gmm.__file__).parent
 #: From the bottom up, as in docs/architecture.md.
 LAYERS = [
-    *("_version", "_limits", "_checks", "_display", "_signals", "_interval", "_method"),
-    *("_tunings", "_files"),
+    *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_interval"),
+    *("_method", "_tunings", "_files"),
     *("_quadratic", "_mode", "_analysis", "_systems", "_simulation", "problems", "_certificates"),
     *("_design", "_compare", "_plots", "_cli", "__main__", "__init__"),
 ]

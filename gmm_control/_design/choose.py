@@ -15,9 +15,9 @@ from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
 from .._method import Method
+from .._progress import progress_bar
 from .._tunings import standard_methods
 from .convex import ConvexDesigner
-from .progress import progress_bar
 from .quadratics import FAMILIES, QuadraticDesigner
 
 OBJECTIVES = ("quadratic", "convex")

@@ -18,7 +18,7 @@ from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
 from .._method import Method
-from .progress import progress_bar
+from .._progress import progress_bar
 
 _GRID = 7  # stepsizes, and momenta for each
 _REFINEMENTS = 50

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _limits
 
 Array = NDArray[np.float64]
+Complex = NDArray[np.complex128]
 EPS = sys.float_info.epsilon
 
 _T = TypeVar("_T")

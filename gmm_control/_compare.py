@@ -9,8 +9,9 @@ import control as ct
 
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
-from ._display import Result, html_table, printable, rate_text, text_table
+from ._display import Result, curvature_text, html_table, printable, rate_text, text_table
 from ._method import Method, label
+from ._plots.tradeoffs import plot_tradeoffs
 from ._quadratic.quadratic import QuadraticLike, as_quadratic
 from ._systems.cross_check import CrossCheck, cross_check
 
@@ -52,9 +53,9 @@ class Comparison:
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The methods in the plane of rate and gain; it overlays with a Pareto front."""
-        from ._plots.tradeoffs import plot_comparison
-
-        return plot_comparison(self, ax, kwargs)
+        marks = [(row.name, row.rate, row.gain) for row in self]
+        problem = curvature_text(self.mu, self.L)
+        return plot_tradeoffs(None, marks, gain_floor(self.mu), problem, ax, kwargs)
 
     def __iter__(self) -> Iterator[ComparisonRow]:
         return iter(self.rows)

@@ -42,6 +42,11 @@ def rate_text(rate: float) -> str:
     return f"{rate:.{min(max(6, extra + 4), 16)}f}" if rate < 1e6 else f"{rate:.6g}"
 
 
+def curvature_text(mu: float, L: float) -> str:
+    """The curvatures, for the title of a figure."""
+    return f"mu = {mu:.4g}, L = {L:.4g}"
+
+
 def printable(text: str) -> str:
     """`text` with line breaks and terminal escapes spelled out."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -12,20 +12,17 @@ import gmm_control as gmm
 SOURCE = Path(gmm.__file__).parent
 #: From the bottom up, as in docs/architecture.md.
 LAYERS = [
-    *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_interval"),
-    *("_method", "_tunings", "_files"),
-    *("_quadratic", "_mode", "_analysis", "_systems", "_simulation", "problems", "_certificates"),
-    *("_design", "_compare", "_plots", "_cli", "__main__", "__init__"),
+    *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_plots"),
+    *("_interval", "_method", "_tunings", "_files", "_quadratic", "_mode", "_analysis", "_systems"),
+    *("_simulation", "problems", "_certificates", "_design", "_compare", "_cli"),
+    *("__main__", "__init__"),
 ]
 
 
 def imported_layers(path):
     depth = len(path.relative_to(SOURCE).parts)
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    plots = [f for f in ast.walk(tree) if isinstance(f, ast.FunctionDef) and f.name == "plot"]
-    deferred = {node for function in plots for node in ast.walk(function)}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and node.level == depth and node not in deferred:
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level == depth:
             yield from [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
 
 
@@ -36,7 +33,7 @@ def test_imports_run_one_way():
 
 
 def test_heavy_modules_wait_until_they_are_needed():
-    late = "{'clarabel', 'tqdm', 'scipy.io', 'gmm_control._plots'}"
+    late = "{'clarabel', 'tqdm', 'scipy.io'}"
     code = f"import sys, gmm_control; print({late} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _limits
 from .._checks import Array
-from .._display import Result
+from .._display import Result, curvature_text
 from .._mode import Mode
+from .._plots.maps import plot_parameter_map
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
 from .norms import gain_floor, require_no_underflow
 
+_NAMES = ("alpha", "beta", "nu")
 _BLOCK = 16000  # parameter triples at a time, so that the intermediate arrays stay in cache
 
 
@@ -49,9 +51,26 @@ class ParameterMap(Result):
 
         One varying parameter gives curves, and two give images.
         """
-        from .._plots.maps import plot_parameter_map
+        gain, rate, robust = map(np.squeeze, (self.gain, self.rate, self.optimally_robust))
+        problem = curvature_text(self.mu, self.L)
+        return plot_parameter_map(self._coordinates(), gain, rate, robust, problem, ax, kwargs)
 
-        return plot_parameter_map(self, ax, kwargs)
+    def _coordinates(self) -> dict[str, Array]:
+        """The first parameter that varies along each axis of the map."""
+        parameters = {name: np.squeeze(getattr(self, name)) for name in _NAMES}
+        ndim = parameters["alpha"].ndim
+        found: dict[int, str] = {}
+        for name, values in parameters.items():
+            varying = [axis for axis in range(ndim) if np.diff(values, axis=axis).any()]
+            if len(varying) == 1:
+                found.setdefault(varying[0], name)
+        if ndim not in (1, 2) or len(found) != ndim:
+            raise ValueError(
+                f"a map can be plotted if it has one or two axes, each with a parameter of its "
+                f"own; this one has shape {self.gain.shape}; pass, say, "
+                "alpha[None, :] and beta[:, None]"
+            )
+        return {name: parameters[name] for name in found.values()}
 
 
 def parameter_map(
@@ -71,10 +90,9 @@ def parameter_map(
     [1.0, 4.2485, inf]
     """
     quadratic = as_quadratic(quadratic)
-    names = ("alpha", "beta", "nu")
-    arrays = [_checks.real_array(*pair) for pair in zip(names, (alpha, beta, nu), strict=True)]
+    arrays = [_checks.real_array(*pair) for pair in zip(_NAMES, (alpha, beta, nu), strict=True)]
     _checks.require_entries("alpha", arrays[0], arrays[0] > 0, "positive")
-    for name, array in zip(names[1:], arrays[1:], strict=True):
+    for name, array in zip(_NAMES[1:], arrays[1:], strict=True):
         _checks.require_entries(name, array, array >= 0, "zero or positive")
     shapes = [array.shape for array in arrays]
     try:

@@ -7,16 +7,15 @@ from typing import Any
 
 import control as ct
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks, _limits
-from .._checks import EPS, Array
+from .._checks import EPS, Array, Complex
 from .._display import Result
-from .._method import Method, check_method
+from .._method import Method, check_method, label
 from .._mode import Mode
+from .._plots.planes import plot_spectral_sets
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
-
-Complex = NDArray[np.complex128]
 
 _LARGEST = 1e75  # of a point or a radius; fourth powers of it must not overflow
 
@@ -87,16 +86,13 @@ class SpectralValueSet(Result):
         self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any
     ) -> ct.ControlPlot:
         """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes."""
-        from .._plots.planes import plot_spectral_sets
-
         others = [] if epsilons is None else _checks.vector("epsilons", epsilons).tolist()
-        sets = [
-            self
-            if size == self.epsilon
-            else spectral_value_set(self.method, self._eigenvalues, size)
-            for size in sorted({self.epsilon, *others})
-        ]
-        return plot_spectral_sets(sets, ax, kwargs)
+        boundaries = {}
+        for size in sorted({self.epsilon, *others}):
+            own = size == self.epsilon
+            region = self if own else spectral_value_set(self.method, self._eigenvalues, size)
+            boundaries[size] = region.boundary
+        return plot_spectral_sets(boundaries, self.poles, label(self.method), ax, kwargs)
 
     def _excess(self, z: Complex) -> Array:
         """The least ``|p(z)| - epsilon * weight * |z|`` over the modes, relative to its terms."""

@@ -14,6 +14,7 @@ from .._checks import EPS, Array
 from .._display import Result
 from .._method import Method, label
 from .._mode import Mode, damped_cosine_energy
+from .._plots.signals import plot_worst_case
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector
 from .._signals import INPUT, OUTPUT, numbered, state_names
 from .norms import peak
@@ -89,14 +90,14 @@ class WorstCaseInput(Result):
         By default it shows most of their life. If that is too many periods to tell apart, it ends
         once the resonance has built up.
         """
-        from .._plots.signals import plot_worst_case
-
         if steps is None:
             steps = min(max(self.duration * 2 // 3, 20), _LONGEST_PLOT)
             if self.omega:
                 built_up = 8 / (1 - Mode.of(self.method, self.eigenvalue).rate())
                 steps = min(steps, math.ceil(max(built_up, 30 * math.tau / self.omega)))
-        return plot_worst_case(self, *self._amplitudes(steps), ax, kwargs)
+        error, position = self._amplitudes(steps)
+        suboptimality = self.eigenvalue / 2 * position**2
+        return plot_worst_case(error, suboptimality, label(self.method), ax, kwargs)
 
     def _amplitudes(self, steps: int, rows: int = 1) -> tuple[Array, Array]:
         """The error and ``x - x*`` along `direction`."""

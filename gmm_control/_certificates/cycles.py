@@ -19,7 +19,8 @@ from .. import _checks
 from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
-from .._method import Method
+from .._method import Method, label
+from .._plots.planes import plot_cycle
 from .._simulation.objective import Objective
 from .._simulation.simulate import Trajectory, simulate
 from .setting import Scaled, Setting
@@ -51,9 +52,10 @@ class Cycle(Result):
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The orbit, over the level curves of the function."""
-        from .._plots.planes import plot_cycle
-
-        return plot_cycle(self, ax, kwargs)
+        side = np.linspace(-1.3, 1.3, 71)
+        values = np.array([[self.objective.value(np.array([x, y])) for x in side] for y in side])
+        name = f"{label(self.method)}, period {self.period}"
+        return plot_cycle(self.points, side, values, name, ax, kwargs)
 
 
 @takes_curvatures

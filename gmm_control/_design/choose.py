@@ -12,9 +12,10 @@ import numpy as np
 from .. import _checks
 from .._analysis.norms import gain_floor
 from .._checks import Array
-from .._display import Result
+from .._display import Result, curvature_text
 from .._interval import takes_curvatures
 from .._method import Method
+from .._plots.tradeoffs import plot_tradeoffs
 from .._progress import progress_bar
 from .._tunings import standard_methods
 from .convex import ConvexDesigner
@@ -51,12 +52,12 @@ class ParetoFront(Result):
 
         The methods are judged as the front is, so a certified front shows their certified values.
         """
-        from .._plots.tradeoffs import plot_front
-
         methods = standard_methods(self.mu, self.L).values() if _checks.flag("named", named) else ()
         with _designer(self.mu, self.L, self.family, self.objective, False) as judge:
-            marks = {str(m.name): (judge.rate(m), judge.gain(m)) for m in methods}
-        return plot_front(self, marks, ax, kwargs)
+            marks = [(str(m.name), judge.rate(m), judge.gain(m)) for m in methods]
+        name = f"{self.family.upper()} front{', certified' if self.objective == 'convex' else ''}"
+        front, problem = (name, self.rate, self.gain), curvature_text(self.mu, self.L)
+        return plot_tradeoffs(front, marks, gain_floor(self.mu), problem, ax, kwargs)
 
 
 @takes_curvatures

@@ -1,5 +1,4 @@
-"""Drawing, apart from computing.
+"""Figures. Each function takes arrays and labels, and computes nothing.
 
-A result's ``plot`` method imports its function from here when it is called. These modules import
-the result classes for annotations only.
+A result's ``plot`` method gathers the data, and passes on the user's `ax` and keywords.
 """

@@ -1,6 +1,6 @@
 """Gain and rate over one or two parameters."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import control as ct
 import numpy as np
@@ -11,9 +11,6 @@ from matplotlib.patches import Patch, Rectangle
 from .._checks import Array
 from .canvas import Canvas, canvas
 from .ticks import plain_log_ticks
-
-if TYPE_CHECKING:
-    from .._analysis.parameter_map import ParameterMap
 
 _SYMBOLS = {"alpha": r"stepsize $\alpha$", "beta": r"momentum $\beta$", "nu": r"look-ahead $\nu$"}
 _GAIN, _RATE = r"gain $H_\infty$", r"rate $\rho$"
@@ -27,34 +24,23 @@ _ROBUST = "#D55E00"
 _GAIN_RANGE = 100  # the gain grows without bound near divergence, so its scale ends this far up
 
 
-def plot_parameter_map(result: "ParameterMap", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
-    """Curves for one varying parameter, and images for two."""
-    names, grid = _coordinates(result)
-    arrays = [np.squeeze(array) for array in (result.gain, result.rate, result.optimally_robust)]
-    kind, title = f"map of {names}", f"Gain and rate for mu = {result.mu:.4g}, L = {result.L:.4g}"
+def plot_parameter_map(
+    parameters: dict[str, Array],
+    gain: Array,
+    rate: Array,
+    robust: Any,
+    problem: str,
+    ax: Any,
+    options: dict[str, Any],
+) -> ct.ControlPlot:
+    """Curves for one varying parameter, and images for two. All arrays have one shape."""
+    names, grid = list(parameters), list(parameters.values())
+    kind, title = f"map of {names}", f"Gain and rate for {problem}"
     with canvas(
         ax, kind, options, label="", title=title, panels=2, size=(9.6, 4.6), legend="below"
     ) as drawing:
-        (_curves if len(names) == 1 else _images)(drawing, names, grid, *arrays)
+        (_curves if len(names) == 1 else _images)(drawing, names, grid, gain, rate, robust)
     return drawing.result
-
-
-def _coordinates(result: "ParameterMap") -> tuple[list[str], list[Array]]:
-    """The first parameter that varies along each axis of the map, in the order alpha, beta, nu."""
-    parameters = {name: np.squeeze(getattr(result, name)) for name in _SYMBOLS}
-    ndim = parameters["alpha"].ndim
-    found: dict[int, str] = {}
-    for name, values in parameters.items():
-        varying = [axis for axis in range(ndim) if np.diff(values, axis=axis).any()]
-        if len(varying) == 1:
-            found.setdefault(varying[0], name)
-    if ndim not in (1, 2) or len(found) != ndim:
-        raise ValueError(
-            f"a map can be plotted if it has one or two axes, each with a parameter of its own; "
-            f"this one has shape {result.gain.shape}; pass, say, alpha[None, :] and beta[:, None]"
-        )
-    names = list(found.values())
-    return names, [parameters[name] for name in names]
 
 
 def _curves(

@@ -1,52 +1,46 @@
 """Methods in the plane of rate and gain."""
 
 import math
-from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import control as ct
 
-from .._analysis.norms import gain_floor
+from .._checks import Array
 from .canvas import Canvas, canvas
 from .ticks import plain_log_ticks
 
-if TYPE_CHECKING:
-    from .._compare import Comparison
-    from .._design.choose import ParetoFront
+#: The name, the rate and the gain of each method.
+Marks = list[tuple[str, float, float]]
 
 
-def plot_front(
-    front: "ParetoFront", named: dict[str, tuple[float, float]], ax: Any, options: dict[str, Any]
+def plot_tradeoffs(
+    front: tuple[str, Array, Array] | None,
+    marks: Marks,
+    floor: float,
+    problem: str,
+    ax: Any,
+    options: dict[str, Any],
 ) -> ct.ControlPlot:
-    """A front, and the rate and gain of some named methods."""
-    label = f"{front.family.upper()} front" + (", certified" if front.objective == "convex" else "")
-    with _plane(ax, options, label, front.mu, front.L) as c:
-        dot = {"marker": "o", "markersize": 4} if len(front.rate) < 10 else {}
-        c.line(0, front.rate, front.gain, c.label, **dot | c.next_style())
-        _mark(c, list(named.items()), front.mu)
-    return c.result
+    """A named front of rates and gains, if any, and one marker for each method.
 
-
-def plot_comparison(table: "Comparison", ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
-    """One marker for each method."""
-    with _plane(ax, options, "", table.mu, table.L) as c:
-        prefix = f"{c.label}: " if c.label else ""
-        _mark(c, [(prefix + row.name, (row.rate, row.gain)) for row in table], table.mu)
-    return c.result
-
-
-def _plane(
-    ax: Any, options: dict[str, Any], label: str, mu: float, L: float
-) -> AbstractContextManager[Canvas]:
-    """The canvas that fronts and comparisons share, so that they overlay."""
-    title = f"Rate against gain for mu = {mu:.4g}, L = {L:.4g}"
-    return canvas(
+    The user's label names the front, or else goes before the name of each method.
+    """
+    label, title = front[0] if front else "", f"Rate against gain for {problem}"
+    with canvas(
         ax, "trade-off", options, label=label, title=title, size=(7.6, 4.4), legend="right"
-    )
+    ) as c:
+        if front:
+            _, rate, gain = front
+            dot = {"marker": "o", "markersize": 4} if len(rate) < 10 else {}
+            c.line(0, rate, gain, c.label, **dot | c.next_style())
+        elif c.label:
+            marks = [(f"{c.label}: {name}", rate, gain) for name, rate, gain in marks]
+        _mark(c, marks, floor)
+    return c.result
 
 
-def _mark(drawing: Canvas, points: list[tuple[str, tuple[float, float]]], mu: float) -> None:
-    for name, (rate, gain) in points:
+def _mark(drawing: Canvas, marks: Marks, floor: float) -> None:
+    for name, rate, gain in marks:
         if not drawing.once(0, (name, rate, gain)):
             continue
         if gain == math.inf:
@@ -54,9 +48,9 @@ def _mark(drawing: Canvas, points: list[tuple[str, tuple[float, float]]], mu: fl
         else:
             drawing.line(0, [rate], [gain], name, **drawing.next_marker())
     axes = drawing.axes[0]
-    if drawing.once(0, ("floor", mu)):
-        floor = axes.axhline(gain_floor(mu), color="0.5", linewidth=0.8, zorder=1)
-        drawing.explain(0, floor, "floor")
+    if drawing.once(0, ("floor", floor)):
+        line = axes.axhline(floor, color="0.5", linewidth=0.8, zorder=1)
+        drawing.explain(0, line, "floor")
     axes.set_yscale("log")
     plain_log_ticks(axes.yaxis)
     drawing.name_axes(0, r"rate $\rho$ (smaller is faster)", "gain (smaller is more robust)")

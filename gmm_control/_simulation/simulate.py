@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._display import Result
-from .._method import Method, check_method
+from .._method import Method, check_method, label
+from .._plots.signals import plot_trajectory
 from .._quadratic.quadratic import QuadraticLike
 from .objective import Objective, as_objective, checked_value, with_minimizer
 
@@ -62,9 +63,10 @@ class Trajectory(Result):
 
     def plot(self, ax: Any = None, *, log: bool | None = None, **kwargs: Any) -> ct.ControlPlot:
         """The suboptimality; by default on a `log` scale unless the run starts at the minimum."""
-        from .._plots.signals import plot_trajectory
-
-        return plot_trajectory(self, log if log is None else _checks.flag("log", log), ax, kwargs)
+        if log is None:
+            log = bool(self.suboptimality[0] > 0 or self.diverged)
+        name = label(self.method) + (" (diverges)" if self.diverged else "")
+        return plot_trajectory(self.suboptimality, _checks.flag("log", log), name, ax, kwargs)
 
 
 def simulate(

@@ -10,7 +10,9 @@ import numpy as np
 from .._analysis.norms import end_modes, hinf_norm, peak
 from .._checks import EPS, Array, frozen
 from .._display import Result
-from .._method import Method, check_method
+from .._method import Method, check_method, label
+from .._mode import Mode
+from .._plots.frequency import plot_singular_values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
 from . import slycot_norm
 from .realization import realization
@@ -65,9 +67,26 @@ class CrossCheck(Result):
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The singular values on a grid that holds 0, pi and every peak, and both values."""
-        from .._plots.frequency import plot_cross_check
+        if self.omega is None:
+            raise ValueError(
+                "method diverges on this quadratic, so it has no frequency response to plot; "
+                "control.pole_zero_plot shows why"
+            )
+        peaks = {"closed form": (self.omega, self.closed_form)}
+        if self.slycot_omega is not None:
+            peaks["slycot"] = (self.slycot_omega, self.slycot)
+        omega = self._frequencies([at for at, _ in peaks.values()])
+        values = Mode.of(self.method, self.modes[:, None]).magnitude(omega, self.output)
+        ordered = np.sort(values, axis=0)[::-1]
+        return plot_singular_values(omega, ordered, peaks, label(self.method), ax, kwargs)
 
-        return plot_cross_check(self, ax, kwargs)
+    def _frequencies(self, marked: list[float]) -> Array:
+        """An even grid, plus points that close in on both ends and on every resonance."""
+        modes = Mode.of(self.method, self.modes)
+        centers = np.unique(np.append(modes.peak_omega(self.output), [0.0, math.pi, *marked]))
+        offsets = np.geomspace(min(1 - modes.rate().max(), 0.01) / 4, 0.1, 25)
+        near = centers[:, None] + np.concatenate([-offsets, [0], offsets])
+        return np.unique(np.clip(np.append(near, np.linspace(0, math.pi, 400)), 0, math.pi))
 
 
 def cross_check(

@@ -12,6 +12,10 @@ SYSTEM = 2_000
 TRANSFER = 100
 #: The least alpha * mu. The formulas square it.
 STEP = 1e-120
+#: States of a linear method, for each coordinate. Finding its poles takes the cube of this.
+ORDER = 100
+#: The weights of a linear method's past steps, added up. The formulas take their fourth power.
+WEIGHT = 1e30
 
 
 def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:
@@ -20,6 +24,15 @@ def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:
         raise ValueError(
             f"{what} of shape {shape} is too large for memory: "
             f"the limit is {ENTRIES:,} numbers; {way_out}"
+        )
+
+
+def require_order(order: int) -> None:
+    """Refuse a linear method of an order above `ORDER`."""
+    if order > ORDER:
+        raise ValueError(
+            f"a linear method is limited to order {ORDER}, and this one has order {order:,}; "
+            "shorten its delay or its filters, or reduce it with control.minreal or control.balred"
         )
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,15 @@ def html_table(header: Sequence[str], rows: Rows, caption: str = "") -> str:
         + f"<thead>{line('th', header)}</thead>"
         + f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )
+
+
+def data_frame(columns: Mapping[str, Any]) -> Any:
+    """A `pandas.DataFrame` with copies of these columns."""
+    try:
+        import pandas  # type: ignore[import-untyped]
+    except ImportError:
+        raise ImportError("to_pandas needs pandas; install it with: pip install pandas") from None
+    return pandas.DataFrame(dict(columns), copy=True)
 
 
 def rate_text(rate: float) -> str:

@@ -10,7 +10,8 @@ import control as ct
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
 from ._display import Result, curvature_text, html_table, printable, rate_text, text_table
-from ._method import Method, label
+from ._linear import label
+from ._method import Method
 from ._plots.tradeoffs import plot_tradeoffs
 from ._quadratic.quadratic import QuadraticLike, as_quadratic
 from ._systems.cross_check import CrossCheck, cross_check

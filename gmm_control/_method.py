@@ -5,6 +5,8 @@ from typing import Any
 
 from . import _checks
 from ._display import html_table
+from ._loops import System, read_loop
+from ._polynomial import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,36 @@ class Method:
         alpha = lr * (1 - dampening) if momentum else lr
         return cls(alpha, momentum, momentum if nesterov else 0.0, "SGD")
 
+    @classmethod
+    def from_loop(cls, loop: System) -> "Method":
+        """The parameters of a loop of the form of `loop_tf`, in any realization.
+
+        A `Method` reports x, and a bare loop reports y. The two differ unless `nu` is zero.
+
+        Raises
+        ------
+        ValueError
+            If the loop is not of that form. The message says why.
+
+        Examples
+        --------
+        >>> z = ct.tf("z")
+        >>> gmm.Method.from_loop(ct.ss(0.25 * z / ((z - 1) * (z - 0.5))))
+        Method(alpha=0.25, beta=0.5, nu=0.0, name=None)
+        """
+        found = read_loop("loop", loop).rounded()
+        way_out = "pass the loop itself as the method"
+        if found.order > 2:
+            raise ValueError(f"loop has order {found.order}, and a Method has 2 at most; {way_out}")
+        # Rounding must not cost gradient descent, heavy ball or Nesterov's method its form.
+        beta, nu = (w[0] if w and abs(w[0]) > ROUNDING else 0.0 for w in (found.beta, found.nu))
+        if beta < 0 or nu < 0:
+            raise ValueError(
+                f"loop has beta = {beta:.6g} and nu = {nu:.6g}, and a Method has neither below "
+                f"zero; {way_out}"
+            )
+        return cls(found.alpha, beta, beta if abs(nu - beta) <= ROUNDING else nu)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.alpha, self.beta, self.nu, self.name)
 
@@ -92,8 +124,3 @@ class Method:
 def check_method(method: object) -> Method:
     """`method`, if it is one."""
     return _checks.instance("method", method, Method)
-
-
-def label(method: Method) -> str:
-    """The name of a method, or else its parameters."""
-    return method.name or f"({method.alpha:.4g}, {method.beta:.4g}, {method.nu:.4g})"

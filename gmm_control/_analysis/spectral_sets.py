@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array, Complex
 from .._display import Result
-from .._method import Method, check_method, label
+from .._linear import label
+from .._method import Method, check_method
 from .._mode import Mode
 from .._plots.planes import plot_spectral_sets
 from .._quadratic.quadratic import QuadraticLike, as_quadratic

@@ -12,7 +12,8 @@ from scipy.signal import lfilter
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._display import Result
-from .._method import Method, label
+from .._linear import label
+from .._method import Method
 from .._mode import Mode, damped_cosine_energy
 from .._plots.signals import plot_worst_case
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector

@@ -19,7 +19,8 @@ from .. import _checks
 from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
-from .._method import Method, label
+from .._linear import label
+from .._method import Method
 from .._plots.planes import plot_cycle
 from .._simulation.objective import Objective
 from .._simulation.simulate import Trajectory, simulate

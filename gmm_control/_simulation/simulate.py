@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._display import Result
-from .._method import Method, check_method, label
+from .._linear import label
+from .._method import Method, check_method
 from .._plots.signals import plot_trajectory
 from .._quadratic.quadratic import QuadraticLike
 from .objective import Objective, as_objective, checked_value, with_minimizer

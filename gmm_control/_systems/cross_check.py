@@ -10,7 +10,8 @@ import numpy as np
 from .._analysis.norms import end_modes, hinf_norm, peak
 from .._checks import EPS, Array, frozen
 from .._display import Result
-from .._method import Method, check_method, label
+from .._linear import label
+from .._method import Method, check_method
 from .._mode import Mode
 from .._plots.frequency import plot_singular_values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of

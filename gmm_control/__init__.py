@@ -34,7 +34,9 @@ from ._compare import compare
 from ._design.choose import fastest_method, most_robust_method, pareto_front
 from ._design.tradeoff import nesterov_tradeoff
 from ._interval import Interval
+from ._linear import LinearMethod
 from ._method import Method
+from ._modifiers import averaged, delayed, filtered
 from ._quadratic.quadratic import Quadratic
 from ._simulation.adversary import adversarial_response
 from ._simulation.objective import Objective
@@ -61,19 +63,23 @@ from ._version import __version__ as __version__
 __all__ = [
     "GMMStateSpace",
     "Interval",
+    "LinearMethod",
     "Method",
     "Objective",
     "Quadratic",
     "adversarial_response",
+    "averaged",
     "certify_gain",
     "certify_rate",
     "compare",
     "convergence_rate",
     "cross_check",
+    "delayed",
     "explicit_gain_bound",
     "fastest_gradient_descent",
     "fastest_method",
     "fastest_nesterov",
+    "filtered",
     "find_cycle",
     "gradient_descent",
     "h2_norm",

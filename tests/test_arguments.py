@@ -19,6 +19,7 @@ HESSIAN = [[2, 1], [1, 4]]
 GOOD = {
     "method": gmm.Method(0.125),
     "methods": [gmm.Method(0.125)],
+    "loop": gmm.loop_tf(gmm.Method(0.125, 0.5)),
     "quadratic": HESSIAN,
     "hessian": HESSIAN,
     "objective": gmm.Objective.from_quadratic(HESSIAN),
@@ -44,6 +45,7 @@ FUNCTIONS = [
     *(getattr(gmm, name) for name in gmm.__all__ if name != "problems"),
     *(getattr(gmm.problems, name) for name in gmm.problems.__all__),
     gmm.Method.from_sgd,
+    gmm.Method.from_loop,
     gmm.Objective.from_quadratic,
 ]
 BAD = [

@@ -38,6 +38,7 @@ def test_the_reference_has_every_public_name_with_its_arguments():
     public = [getattr(gmm, name) for name in gmm.__all__ if name != "problems"]
     public += [getattr(gmm.problems, name) for name in gmm.problems.__all__]
     public += [gmm.Method.from_sgd, gmm.Quadratic.from_file, gmm.Objective.from_quadratic]
+    public += [gmm.Method.from_loop]
     for item in public:
         entry = re.search(rf"[`.]{item.__name__}\((.*?)\)`", reference)
         assert entry, item.__name__

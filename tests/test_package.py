@@ -13,7 +13,8 @@ SOURCE = Path(gmm.__file__).parent
 #: From the bottom up, as in docs/architecture.md.
 LAYERS = [
     *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_plots"),
-    *("_interval", "_method", "_tunings", "_files", "_quadratic", "_mode", "_analysis", "_systems"),
+    *("_interval", "_polynomial", "_recursion", "_loops", "_method", "_linear", "_modifiers"),
+    *("_tunings", "_files", "_quadratic", "_mode", "_analysis", "_systems"),
     *("_simulation", "problems", "_certificates", "_design", "_compare", "_cli"),
     *("__main__", "__init__"),
 ]

@@ -9,7 +9,7 @@ from .. import _checks, _limits
 from .._checks import EPS
 from .._display import Result
 from .._method import Method, check_method
-from .._mode import OUTPUTS, Mode, Values
+from .._mode.second_order import OUTPUTS, SecondOrderMode, Values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
 
 
@@ -118,7 +118,7 @@ def h2_norm(method: Method, quadratic: QuadraticLike, *, output: str = "suboptim
     if not converges(method, quadratic):
         return math.inf
     with np.errstate(over="ignore"):
-        return math.sqrt(Mode.of(method, eigenvalues).variance(output).sum())
+        return math.sqrt(SecondOrderMode.of(method, eigenvalues).variance(output).sum())
 
 
 def is_optimally_robust(method: Method, quadratic: QuadraticLike) -> bool:
@@ -142,10 +142,10 @@ def gain_floor(mu: float) -> float:
     return 1 / math.sqrt(2 * mu)
 
 
-def end_modes(method: Method, quadratic: Quadratic) -> tuple[Mode, Mode]:
+def end_modes(method: Method, quadratic: Quadratic) -> tuple[SecondOrderMode, SecondOrderMode]:
     """The modes at mu and at L."""
     require_no_underflow(method.alpha, method.beta, method.nu, quadratic.mu)
-    return Mode.of(method, quadratic.mu), Mode.of(method, quadratic.L)
+    return SecondOrderMode.of(method, quadratic.mu), SecondOrderMode.of(method, quadratic.L)
 
 
 def require_no_underflow(alpha: Values, beta: Values, nu: Values, mu: float) -> None:
@@ -164,16 +164,16 @@ def converges(method: Method, quadratic: Quadratic) -> bool:
     return all(mode.stable() for mode in end_modes(method, quadratic))
 
 
-def _worst_mode(method: Method, quadratic: Quadratic, output: str) -> tuple[float, Mode]:
+def _worst_mode(method: Method, quadratic: Quadratic, output: str) -> tuple[float, SecondOrderMode]:
     low, high = end_modes(method, quadratic)
     if _checks.choice("output", output, OUTPUTS) == "gradient":
         eigenvalues = quadratic.eigenvalues
         if not converges(method, quadratic):
             return math.inf, high
         with np.errstate(all="ignore"):
-            gains = Mode.of(method, eigenvalues).gain(output)
+            gains = SecondOrderMode.of(method, eigenvalues).gain(output)
         index = np.argmax(gains >= gains.max() * (1 - 8 * EPS))
-        return float(gains[index]), Mode.of(method, float(eigenvalues[index]))
+        return float(gains[index]), SecondOrderMode.of(method, float(eigenvalues[index]))
     at_mu, at_L = low.gain(output), high.gain(output)
     if at_L <= at_mu or (at_L < math.inf and at_L <= at_mu * (1 + 2 * EPS * high.sensitivity())):
         return at_mu, low

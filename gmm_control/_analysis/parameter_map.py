@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import Array
 from .._display import Result, curvature_text
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._plots.maps import plot_parameter_map
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
 from .norms import gain_floor, require_no_underflow
@@ -112,7 +112,9 @@ def parameter_map(
     with blocks, np.errstate(all="ignore"):
         for alphas, betas, nus, gains, rates in blocks:
             require_no_underflow(alphas, betas, nus, quadratic.mu)
-            low, high = (Mode(alphas, betas, nus, end) for end in (quadratic.mu, quadratic.L))
+            low, high = (
+                SecondOrderMode(alphas, betas, nus, end) for end in (quadratic.mu, quadratic.L)
+            )
             np.maximum(low.gain(), high.gain(), out=gains)
             np.maximum(low.rate(), high.rate(), out=rates)
     parameters = (np.broadcast_to(array, shape) for array in arrays)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .. import _checks, _limits
 from .._display import Result
 from .._method import Method, check_method
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
 from .norms import converges, end_modes, gain_floor, hinf_norm, peak
 from .real_radius import Crossing, real_crossing, second_gain_bound
@@ -95,7 +95,7 @@ def stability_radius(
     method, quadratic = check_method(method), as_quadratic(quadratic)
     _checks.choice("field", field, ("complex", "real"))
     if not converges(method, quadratic):
-        worst = max(end_modes(method, quadratic), key=Mode.rate)
+        worst = max(end_modes(method, quadratic), key=SecondOrderMode.rate)
         with np.errstate(all="ignore"):
             angle = abs(np.angle(max(worst.poles(), key=abs)))
         omega = float(angle) if np.isfinite(angle) else math.pi
@@ -106,7 +106,7 @@ def stability_radius(
         if field == "real" and not at_an_end:
             crossing = real_crossing(method, quadratic.eigenvalues)
         else:
-            inverse = -Mode.of(method, top.eigenvalue).on_circle(top.omega)
+            inverse = -SecondOrderMode.of(method, top.eigenvalue).on_circle(top.omega)
             block = np.array([[inverse.real if at_an_end else inverse]]) / abs(inverse) / top.gain
             end = 0 if top.eigenvalue == quadratic.mu else -1
             crossing = Crossing(1 / top.gain, top.omega, [end], block)

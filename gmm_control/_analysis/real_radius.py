@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from .._checks import Array
 from .._method import Method
-from .._mode import Mode, Values
+from .._mode.second_order import SecondOrderMode, Values
 
 
 class Crossing(NamedTuple):
@@ -42,14 +42,15 @@ def real_crossing(method: Method, eigenvalues: Array) -> Crossing:
     )
     # No pair does better than the complex radius of its weaker mode. So take the modes from the
     # weakest on, pair each with all later ones, and stop when that bound passes the best so far.
-    gains = Mode.of(method, eigenvalues).gain()
+    gains = SecondOrderMode.of(method, eigenvalues).gain()
     order = np.argsort(-gains, kind="stable")
     for place, i in enumerate(order[:-1]):
         if gains[i] * best.radius <= 1 + 1e-14:
             break
         later = order[place + 1 :]
         radii, omegas = _pair_minima(
-            Mode.of(method, eigenvalues[i]), Mode.of(method, eigenvalues[later])
+            SecondOrderMode.of(method, eigenvalues[i]),
+            SecondOrderMode.of(method, eigenvalues[later]),
         )
         j = radii.argmin()
         if radii[j] < best.radius:
@@ -68,7 +69,7 @@ def second_gain_bound(method: Method, eigenvalues: Array) -> float:
         pairs = list(itertools.product((1, d - 1), (0, d - 2)))
     bound = math.inf
     for pair in pairs:
-        modes = Mode.of(method, eigenvalues[list(pair)])
+        modes = SecondOrderMode.of(method, eigenvalues[list(pair)])
         squares = np.array(modes.squared_modulus()) / modes.weight() ** 2
         meetings = 2 * np.arctan(np.sqrt(abs(np.roots(squares[:, 0] - squares[:, 1]))))
         omegas = np.concatenate([[0, math.pi], modes.peak_omega(), meetings])
@@ -81,17 +82,17 @@ def _with_unit_step(method: Method, eigenvalues: Array) -> tuple[Method, Array, 
     return Method(1.0, method.beta, method.nu), method.alpha * eigenvalues, method.alpha**-0.5
 
 
-def _inverse(mode: Mode, omega: Values) -> Values:
+def _inverse(mode: SecondOrderMode, omega: Values) -> Values:
     """h, the reciprocal of the frequency response."""
     return -mode.on_circle(omega) / mode.weight()
 
 
 def _single(method: Method, eigenvalues: Array, index: int, omega: float) -> Crossing:
-    h = float(_inverse(Mode.of(method, eigenvalues[index]), omega).real)
+    h = float(_inverse(SecondOrderMode.of(method, eigenvalues[index]), omega).real)
     return Crossing(abs(h), omega, [index], np.array([[h]]))
 
 
-def _pair_minima(one: Mode, others: Mode) -> tuple[Array, Array]:
+def _pair_minima(one: SecondOrderMode, others: SecondOrderMode) -> tuple[Array, Array]:
     """The least radius of each pair over the frequency, and where; ``inf`` if at 0 or pi."""
     # Each |h|**2 is weighted by the other mode's |Im h| = damping / weight * sin(omega).
     mine, theirs = others.damping / others.weight(), one.damping / one.weight()
@@ -108,7 +109,7 @@ def _pair_minima(one: Mode, others: Mode) -> tuple[Array, Array]:
 
 def _pair(method: Method, eigenvalues: Array, pair: list[int], omega: float) -> Crossing:
     """The multiple of a rotation that solves ``det(diag(h) - block) = 0``."""
-    h, k = _inverse(Mode.of(method, eigenvalues[pair]), omega)
+    h, k = _inverse(SecondOrderMode.of(method, eigenvalues[pair]), omega)
     total = h.imag + k.imag
     along = (h.real * k.imag + k.real * h.imag) / total
     across = math.sqrt(h.imag * k.imag) * math.hypot(1, (h.real - k.real) / total)

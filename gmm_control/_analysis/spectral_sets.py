@@ -14,7 +14,7 @@ from .._checks import EPS, Array, Complex
 from .._display import Result
 from .._linear import label
 from .._method import Method, check_method
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._plots.planes import plot_spectral_sets
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
 
@@ -44,7 +44,7 @@ class SpectralValueSet(Result):
     @property
     def poles(self) -> Complex:
         """The unperturbed poles, two for each distinct eigenvalue."""
-        return Mode.of(self.method, self._eigenvalues).poles().ravel()
+        return SecondOrderMode.of(self.method, self._eigenvalues).poles().ravel()
 
     def contains(self, z: ArrayLike) -> Any:
         """Whether the point `z` is in the set, up to rounding; elementwise for an array."""
@@ -72,7 +72,7 @@ class SpectralValueSet(Result):
         arcs = []
         for eigenvalue in self._eigenvalues:
             # On this mode's own boundary, z is a pole when b moves by the full amount.
-            mode = Mode.of(self.method, eigenvalue)
+            mode = SecondOrderMode.of(self.method, eigenvalue)
             shift = self.epsilon * mode.weight() * turn
             square = mode.discriminant() + shift * (2 * mode.b + shift)
             root = np.sqrt(abs(square)) * np.exp(0.5j * np.unwrap(np.angle(square)))
@@ -105,7 +105,9 @@ class SpectralValueSet(Result):
         with np.errstate(all="ignore"):
             vertex = pull / (alpha * abs(slope) ** 2)
         above = np.searchsorted(self._eigenvalues, vertex)
-        mode = Mode.of(self.method, self._eigenvalues.take([above - 1, above], mode="clip"))
+        mode = SecondOrderMode.of(
+            self.method, self._eigenvalues.take([above - 1, above], mode="clip")
+        )
         reach = self.epsilon * mode.weight() * abs(z)
         terms = (1 + abs(z)) * (beta + abs(z) + mode.at_one * (1 + nu)) + reach
         return ((abs(free + mode.at_one * slope) - reach) / terms).min(axis=0)
@@ -134,7 +136,7 @@ def spectral_value_set(
     epsilon = _checks.nonnegative("epsilon", epsilon)
     eigenvalues = np.unique(quadratic.eigenvalues)
     with np.errstate(all="ignore"):
-        modes = Mode.of(method, eigenvalues)
+        modes = SecondOrderMode.of(method, eigenvalues)
         radius = float(modes.perturbed_rate(epsilon * modes.weight()).max())
     if not radius <= _LARGEST:
         raise ValueError(

@@ -14,7 +14,7 @@ from .._checks import EPS, Array
 from .._display import Result
 from .._linear import label
 from .._method import Method
-from .._mode import Mode, damped_cosine_energy
+from .._mode.second_order import SecondOrderMode, damped_cosine_energy
 from .._plots.signals import plot_worst_case
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector
 from .._signals import INPUT, OUTPUT, numbered, state_names
@@ -56,7 +56,7 @@ class WorstCaseInput(Result):
     @property
     def duration(self) -> int:
         """A number of steps after which both the input and the response have died out."""
-        slowest = min(self.h, 1 - Mode.of(self.method, self.eigenvalue).rate())
+        slowest = min(self.h, 1 - SecondOrderMode.of(self.method, self.eigenvalue).rate())
         return math.ceil(7 / slowest) + 2
 
     def signal(self, steps: int) -> Array:
@@ -94,7 +94,7 @@ class WorstCaseInput(Result):
         if steps is None:
             steps = min(max(self.duration * 2 // 3, 20), _LONGEST_PLOT)
             if self.omega:
-                built_up = 8 / (1 - Mode.of(self.method, self.eigenvalue).rate())
+                built_up = 8 / (1 - SecondOrderMode.of(self.method, self.eigenvalue).rate())
                 steps = min(steps, math.ceil(max(built_up, 30 * math.tau / self.omega)))
         error, position = self._amplitudes(steps)
         suboptimality = self.eigenvalue / 2 * position**2
@@ -107,7 +107,7 @@ class WorstCaseInput(Result):
             "a signal", (rows, steps), "ask for fewer steps; .gain is exact without any"
         )
         error = damped_cosine(self.h, self.omega, np.arange(steps))
-        mode = Mode.of(self.method, self.eigenvalue)
+        mode = SecondOrderMode.of(self.method, self.eigenvalue)
         return error, lfilter([0, *mode.numerator("distance")], [1, mode.b, mode.c], error)
 
 
@@ -149,7 +149,7 @@ def worst_case_input(
     if h is not None:
         h = _checks.proper_fraction("h", h)
     top = peak(method, quadratic)
-    mode = Mode.of(method, top.eigenvalue)
+    mode = SecondOrderMode.of(method, top.eigenvalue)
     # A decay slower than the last bit of the frequency cannot be told from a slip in it.
     least = max(4 * EPS * top.omega * (top.omega < math.pi), _limits.STEP * 1e-10)
     if h is not None and h < least:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .. import _checks
 from .._analysis.norms import convergence_rate, hinf_norm
 from .._method import Method, check_method
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._quadratic.quadratic import Quadratic
 from .program import Number
 
@@ -28,7 +28,9 @@ class Scaled(NamedTuple):
 
     def converges_on_quadratics(self) -> bool:
         """Exactly so, for fractions."""
-        return all(Mode(self.alpha, self.beta, self.nu, end).stable() for end in (self.m, 1))
+        return all(
+            SecondOrderMode(self.alpha, self.beta, self.nu, end).stable() for end in (self.m, 1)
+        )
 
 
 class Setting:

@@ -14,7 +14,7 @@ from scipy.optimize import brentq, minimize_scalar
 from .._analysis.norms import convergence_rate, gain_floor, hinf_norm
 from .._checks import EPS
 from .._method import Method
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._quadratic.quadratic import Quadratic
 
 FAMILIES = ("gd", "hb", "nag", "gmm")
@@ -82,7 +82,7 @@ class QuadraticDesigner:
 
     def _gap_for(self, gain: float) -> float:
         def excess(gap: float) -> float:
-            return 1 - gain / min(Mode.of(self._at(gap), self._L).gain(), 1e300)
+            return 1 - gain / min(SecondOrderMode.of(self._at(gap), self._L).gain(), 1e300)
 
         if gain == math.inf or excess(self._widest_gap) <= 4 * EPS:
             return self._widest_gap
@@ -100,7 +100,7 @@ def _best_product(step: float, gap: float) -> float:
         return highest
 
     def cost(product: float) -> float:
-        return -Mode(step, product, 0.0, 1.0).clearance()
+        return -SecondOrderMode(step, product, 0.0, 1.0).clearance()
 
     bounds = math.log(1 - highest), math.log(1 - lowest)
     found = minimize_scalar(lambda t: cost(-math.expm1(t)), bounds=bounds, options={"xatol": 1e-10})

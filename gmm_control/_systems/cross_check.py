@@ -12,7 +12,7 @@ from .._checks import EPS, Array, frozen
 from .._display import Result
 from .._linear import label
 from .._method import Method, check_method
-from .._mode import Mode
+from .._mode.second_order import SecondOrderMode
 from .._plots.frequency import plot_singular_values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
 from . import slycot_norm
@@ -77,13 +77,13 @@ class CrossCheck(Result):
         if self.slycot_omega is not None:
             peaks["slycot"] = (self.slycot_omega, self.slycot)
         omega = self._frequencies([at for at, _ in peaks.values()])
-        values = Mode.of(self.method, self.modes[:, None]).magnitude(omega, self.output)
+        values = SecondOrderMode.of(self.method, self.modes[:, None]).magnitude(omega, self.output)
         ordered = np.sort(values, axis=0)[::-1]
         return plot_singular_values(omega, ordered, peaks, label(self.method), ax, kwargs)
 
     def _frequencies(self, marked: list[float]) -> Array:
         """An even grid, plus points that close in on both ends and on every resonance."""
-        modes = Mode.of(self.method, self.modes)
+        modes = SecondOrderMode.of(self.method, self.modes)
         centers = np.unique(np.append(modes.peak_omega(self.output), [0.0, math.pi, *marked]))
         offsets = np.geomspace(min(1 - modes.rate().max(), 0.01) / 4, 0.1, 25)
         near = centers[:, None] + np.concatenate([-offsets, [0], offsets])

@@ -7,7 +7,7 @@ import numpy as np
 from .. import _checks, _limits
 from .._checks import Array
 from .._method import Method
-from .._mode import OUTPUTS
+from .._mode.second_order import OUTPUTS
 from .._quadratic.quadratic import Quadratic, spectrum_of
 from .._signals import INPUT, OUTPUT, numbered, state_names
 

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._method import Method, check_method
-from .._mode import OUTPUTS, Mode
+from .._mode.second_order import OUTPUTS, SecondOrderMode
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
 from .realization import system_keywords
 
@@ -55,7 +55,7 @@ def tf(
     left = np.eye(d) if output == "suboptimality" else basis
     # Repeated eigenvalues share one mode, so that no pole appears twice.
     firsts = np.flatnonzero(np.diff(eigenvalues, prepend=0) > 4 * d * EPS * eigenvalues)
-    modes = [Mode.of(method, float(eigenvalue)) for eigenvalue in eigenvalues[firsts]]
+    modes = [SecondOrderMode.of(method, float(eigenvalue)) for eigenvalue in eigenvalues[firsts]]
     residues = np.add.reduceat(left[:, None, :] * basis, firsts, axis=2)
     entries = [[_sum_of_modes(modes, weights, output) for weights in row] for row in residues]
     numerators, denominators = ([[entry[k] for entry in row] for row in entries] for k in (0, 1))
@@ -87,7 +87,7 @@ def loop_tf(method: Method, **kwargs: Any) -> ct.TransferFunction:
     return ct.TransferFunction([alpha * (1 + nu), -alpha * nu], [1, -1 - beta, beta], **keywords)
 
 
-def _sum_of_modes(modes: list[Mode], weights: Array, output: str) -> tuple[Array, Array]:
+def _sum_of_modes(modes: list[SecondOrderMode], weights: Array, output: str) -> tuple[Array, Array]:
     present = [(modes[i], weights[i]) for i in np.flatnonzero(abs(weights) > 8 * EPS)]
     numerator, denominator = np.zeros(1), np.ones(1)
     with np.errstate(all="ignore"):
@@ -103,7 +103,7 @@ def _sum_of_modes(modes: list[Mode], weights: Array, output: str) -> tuple[Array
     return numerator, denominator
 
 
-def _require_accurate(modes: list[Mode], denominator: Array) -> None:
+def _require_accurate(modes: list[SecondOrderMode], denominator: Array) -> None:
     """Rounding the coefficients must not swamp the denominator where it is smallest."""
     omega = np.array([0, np.pi, *(mode.peak_omega() for mode in modes)])
     moduli = np.array([abs(mode.on_circle(omega)) for mode in modes])

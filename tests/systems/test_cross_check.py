@@ -5,7 +5,7 @@ import pytest
 from support import laplacian, rotated
 
 import gmm_control as gmm
-from gmm_control._mode import Mode
+from gmm_control._mode.second_order import SecondOrderMode
 from gmm_control._systems import slycot_norm
 
 RESONANT = gmm.Method(0.1, 0.9), [1, 4, 10]
@@ -13,8 +13,8 @@ RESONANT = gmm.Method(0.1, 0.9), [1, 4, 10]
 
 @pytest.mark.parametrize("factor", [1 + 1e-7, 1 - 1e-7, 2])
 def test_catches_a_wrong_closed_form(monkeypatch, factor):
-    truth, clearance = gmm.hinf_norm(*RESONANT), Mode.clearance
-    monkeypatch.setattr(Mode, "clearance", lambda mode: clearance(mode) * factor)
+    truth, clearance = gmm.hinf_norm(*RESONANT), SecondOrderMode.clearance
+    monkeypatch.setattr(SecondOrderMode, "clearance", lambda mode: clearance(mode) * factor)
     check = gmm.cross_check(*RESONANT)
     assert not check.agrees
     assert "slycot's value is attained and the closed form is wrong" in check.verdict
@@ -22,7 +22,7 @@ def test_catches_a_wrong_closed_form(monkeypatch, factor):
 
 
 def test_catches_a_wrong_verdict_on_stability(monkeypatch):
-    monkeypatch.setattr(Mode, "stable", lambda mode: False)
+    monkeypatch.setattr(SecondOrderMode, "stable", lambda mode: False)
     check = gmm.cross_check(*RESONANT)
     assert (check.agrees, check.relative_difference) == (False, 1)
     assert "only the closed form" in check.verdict

@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._checks import EPS
-from ._method import Method
+from .._checks import EPS
+from .._method import Method
 
 #: A float, or an array of them.
 Values: TypeAlias = Any
@@ -32,7 +32,7 @@ _FLOATS = SimpleNamespace(
 )
 
 
-class Mode:
+class SecondOrderMode:
     """One mode, or an array of modes if any argument is an array.
 
     Arrays may overflow in a divergent mode, so their callers silence NumPy's warnings. The
@@ -53,7 +53,7 @@ class Mode:
         self._np: Any = np if isinstance(self.b, np.ndarray) else _FLOATS
 
     @classmethod
-    def of(cls, method: Method, eigenvalue: Values) -> "Mode":
+    def of(cls, method: Method, eigenvalue: Values) -> "SecondOrderMode":
         """The mode of `method` at `eigenvalue`."""
         return cls(method.alpha, method.beta, method.nu, eigenvalue)
 
@@ -227,7 +227,7 @@ def half_angle(omega: Values) -> tuple[Values, Values]:
 
 
 def damped_cosine_energy(h: float, omega: float, transform: complex = 1) -> float:
-    """The energy of ``(1 - h)**k * cos(omega * k)``, or its weighting by `Mode.energy_gain`."""
+    """The energy of ``(1 - h)**k * cos(omega * k)``, or its weighting by `SecondOrderMode.energy_gain`."""
     plus, minus = _one_plus_and_minus(h, omega)
     return (transform / (h * (2 - h)) + transform / (plus * minus)).real / 2
 

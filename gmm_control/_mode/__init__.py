@@ -1,0 +1,1 @@
+"""The scalar system that a method is along one eigenvector."""

@@ -1,0 +1,116 @@
+"""The open loop of any method, and where its Nyquist curve meets a line or a circle."""
+
+import math
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._checks import EPS, Array, Complex
+from .._linear import AnyMethod, recursion_of
+from .._polynomial import Polynomial
+from .._recursion import Recursion
+from .expansions import Expansions, evaluate, expand, root_offsets
+from .interface import Values
+
+
+class OpenLoop:
+    """The loop ``alpha * N / A`` and the map to the reported point, ``alpha * R / A``.
+
+    Here ``A = (z - 1) * D`` and ``N(1) = R(1) = 1``. With the *step* ``alpha * eigenvalue``, a mode
+    has the denominator ``A + step * N``.
+    """
+
+    def __init__(self, recursion: Recursion) -> None:
+        self.alpha, self.order = float(recursion.alpha), recursion.order
+        exact = recursion._replace(alpha=1).polynomials()
+        scale = math.lcm(*(value.denominator for p in exact for value in p))
+        N, D, R = ([v.numerator * (scale // v.denominator) for v in p] for p in exact)
+        A = np.diff(np.array([0, *D, 0], dtype=object))
+        self._A, self._N, self._R = np.array([A, [0, *N], [0, *R]], dtype=object)
+        self._expansions = expand([self._A, self._N, self._R], scale)
+        #: A, N and R as rows, from the highest power down.
+        self.coefficients: Array = self._expansions[:, 0].T
+
+    def at(self, offsets: Values) -> Complex:
+        """A, N and R at ``z = 1 + offsets``."""
+        return evaluate(self._expansions, offsets)
+
+    def closed(self, steps: Any, shifts: Any = 0.0) -> Expansions:
+        """``A + step * N + shift * R`` for each step, or for each shift."""
+        A, N, R = (self._expansions[..., i, None] for i in range(3))
+        with np.errstate(all="ignore"):
+            closed = A + np.ravel(steps) * N + np.ravel(shifts) * R
+        if not np.isfinite(closed).all():
+            raise ValueError("method times the curvature overflows; use a smaller stepsize")
+        return closed
+
+    def crossings(self, radius: float = 1.0) -> tuple[Complex, Complex]:
+        """Points of a circle at which the loop is real, and the step that puts a pole on each.
+
+        They are the roots of a polynomial, whose other roots come along as the near misses. Those
+        have complex steps. The last two steps are those for ``z = radius`` and ``z = -radius``.
+        """
+        if radius == 1:
+            return self._unit_crossings
+        return self._crossings(radius)
+
+    def crossovers(self, step: float) -> Complex:
+        """Roots among which are the points of the unit circle with ``|A| = step * |N|``."""
+        above, below = step.as_integer_ratio()
+        A, N = below * self._A, above * self._N
+        return _roots(np.convolve(A, A[::-1]) - np.convolve(N, N[::-1]))
+
+    def real_responses(self, step: float) -> Complex:
+        """Roots among which are the points of the unit circle where a mode's response is real."""
+        above, below = step.as_integer_ratio()
+        return _real_ratios(below * self._A + above * self._N, self._R)
+
+    @cached_property
+    def _unit_crossings(self) -> tuple[Complex, Complex]:
+        return self._crossings(1.0)
+
+    def _crossings(self, radius: float) -> tuple[Complex, Complex]:
+        above, below = Fraction(radius).as_integer_ratio()
+        powers = np.array(
+            [above ** (self.order - i) * below**i for i in range(self.order + 1)], object
+        )
+        scaled = _real_ratios(self._A * powers, self._N * powers)
+        points: Any = radius * np.append(scaled, [0, -2]) + (radius - 1)
+        with np.errstate(all="ignore"):
+            A, N, _ = self.at(points)
+            return points[:-2], -A / N
+
+
+@lru_cache(maxsize=32)
+def open_loop(method: AnyMethod) -> OpenLoop:
+    """The loop of `method`, kept for the several questions that one analysis asks."""
+    return OpenLoop(recursion_of(method))
+
+
+def worst_step(polynomials: Complex, output: str) -> Array:
+    """The step with the largest gain at a point of `OpenLoop.at`. To either side the gain falls."""
+    A, N, _ = polynomials
+    if output == "suboptimality":
+        return abs(A) / abs(N)
+    pull = -(A * N.conjugate()).real
+    return pull / abs(N) ** 2 if output == "distance" else abs(A) ** 2 / np.maximum(pull, 0)
+
+
+def _real_ratios(p: Polynomial, q: Polynomial) -> Complex:
+    """The roots of ``p(z) * q(1/z) - p(1/z) * q(z)``. On the circle, p / q is real there."""
+    product = np.convolve(p, q[::-1])
+    return _roots(product - product[::-1])
+
+
+def _roots(polynomial: Polynomial) -> Complex:
+    """The offsets of an integer polynomial's roots, but for those at 1, 0 and infinity."""
+    while polynomial.any() and not polynomial.sum():
+        polynomial = np.cumsum(polynomial)[:-1]
+    largest = abs(polynomial).max()
+    # Coefficients this small at either end only make roots that are far from the unit circle.
+    kept = np.flatnonzero(abs(polynomial) * round(EPS**-8) > largest)
+    if len(kept) < 2:
+        return np.empty(0, complex)
+    return root_offsets(expand([polynomial[kept[0] : kept[-1] + 1]], largest))[0][0]

@@ -1,9 +1,11 @@
 """Turn arguments into plain floats, ints and arrays, or say what is wrong with them."""
 
+import inspect
 import math
 import numbers
 import reprlib
 import sys
+import warnings
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -156,6 +158,14 @@ def require_entries(name: str, array: NDArray[Any], good: Any, demand: str) -> N
         index = np.unravel_index(np.argmin(good), array.shape)
         place = f" at index {[int(i) for i in index]}" if index else ""
         raise ValueError(f"{name} must be {demand}, got {array[index]}{place}")
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning at the line of the user's own code."""
+    package, level, frame = __name__.partition(".")[0], 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

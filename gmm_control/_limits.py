@@ -27,6 +27,11 @@ def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:
         )
 
 
+def largest_pole(order: int) -> float:
+    """The modulus up to which the square of a mode's denominator does not overflow."""
+    return 1e150 ** (1 / max(order, 2))
+
+
 def require_order(order: int) -> None:
     """Refuse a linear method of an order above `ORDER`."""
     if order > ORDER:

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _limits
 from ._polynomial import Polynomial, exact, padded, size, without_common_factors
+from ._signals import numbered
 
 
 class Recursion(NamedTuple):
@@ -50,6 +51,11 @@ class Recursion(NamedTuple):
     def order(self) -> int:
         """How many values of s make the state."""
         return 1 + len(self.beta)
+
+    def state_names(self, dimension: int) -> list[str]:
+        """s[k], then s[k-1], and so on; called x and x_prev if that is what they are."""
+        names = ["x", "x_prev"] if self.report == (0,) else [f"s{i}" for i in range(self.order)]
+        return [entry for name in names for entry in numbered(name, dimension)]
 
     def rounded(self) -> "Recursion":
         """The same in floats."""

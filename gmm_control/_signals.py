@@ -7,8 +7,3 @@ OUTPUT = {"suboptimality": "z", "distance": "x", "gradient": "g"}
 def numbered(name: str, dimension: int) -> list[str]:
     """``name[0]``, ``name[1]``, and so on."""
     return [f"{name}[{i}]" for i in range(dimension)]
-
-
-def state_names(dimension: int) -> list[str]:
-    """The iterate, then the one before it."""
-    return numbered("x", dimension) + numbered("x_prev", dimension)

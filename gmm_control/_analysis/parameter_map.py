@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import Array
 from .._display import Result, curvature_text
-from .._mode.second_order import SecondOrderMode
+from .._mode.second_order import SecondOrderMode, require_no_underflow
 from .._plots.maps import plot_parameter_map
-from .._quadratic.quadratic import QuadraticLike, as_quadratic
-from .norms import gain_floor, require_no_underflow
+from .._quadratic.quadratic import QuadraticLike, as_curvatures
+from .norms import gain_floor
 
 _NAMES = ("alpha", "beta", "nu")
 _BLOCK = 16000  # parameter triples at a time, so that the intermediate arrays stay in cache
@@ -82,14 +82,14 @@ def parameter_map(
     ----------
     alpha, beta, nu : array_like
         As for `Method`. They are broadcast against each other.
-    quadratic : Quadratic, or what makes one
+    quadratic : Interval, Quadratic, or what makes one
 
     Examples
     --------
     >>> gmm.parameter_map([0.1, 0.19, 0.3], 0, 0, [0.5, 10]).gain.round(4).tolist()
     [1.0, 4.2485, inf]
     """
-    quadratic = as_quadratic(quadratic)
+    quadratic = as_curvatures(quadratic)
     arrays = [_checks.real_array(*pair) for pair in zip(_NAMES, (alpha, beta, nu), strict=True)]
     _checks.require_entries("alpha", arrays[0], arrays[0] > 0, "positive")
     for name, array in zip(_NAMES[1:], arrays[1:], strict=True):

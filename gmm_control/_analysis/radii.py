@@ -10,11 +10,20 @@ from numpy.typing import NDArray
 
 from .. import _checks, _limits
 from .._display import Result
-from .._method import Method, check_method
-from .._mode.second_order import SecondOrderMode
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
-from .norms import converges, end_modes, gain_floor, hinf_norm, peak
+from .._interval import Curvatures
+from .._linear import MethodLike, as_method, require_three_parameters
+from .._mode import mode_of
+from .._quadratic.quadratic import (
+    Quadratic,
+    QuadraticLike,
+    as_curvatures,
+    as_quadratic,
+    eigenvector,
+    spectrum_of,
+)
+from .norms import gain_floor, hinf_norm, peak, slowest
 from .real_radius import Crossing, real_crossing, second_gain_bound
+from .worst_mode import converges, rank_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,12 +41,12 @@ class StabilityRadius(Result):
     radius: float
     omega: float
     _crossing: Crossing = field(repr=False)
-    _quadratic: Quadratic = field(repr=False)
+    _quadratic: Curvatures = field(repr=False)
 
     @cached_property
     def factors(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """``(left, right)`` of shapes (d, r) and (r, d), r <= 2, whose product is the feedback."""
-        quadratic, modes = self._quadratic, self._crossing.modes
+        quadratic, modes = as_quadratic(self._quadratic), self._crossing.modes
         d = quadratic.dimension
         # Wherever `ss` can be built, its eigenvectors are the ones to use.
         as_in_ss = d <= _limits.SYSTEM or len(modes) == 2
@@ -53,14 +62,14 @@ class StabilityRadius(Result):
 
         Its dtype is complex only if its entries are.
         """
-        d = self._quadratic.dimension
+        d = as_quadratic(self._quadratic).dimension
         _limits.require_room("the perturbation", (d, d), "use .factors, its low-rank form")
         left, right = self.factors
         return left @ right
 
 
 def stability_radius(
-    method: Method, quadratic: QuadraticLike, field: str = "complex"
+    method: MethodLike, quadratic: QuadraticLike, field: str = "complex"
 ) -> StabilityRadius:
     """The norm of the smallest Delta for which ``w = Delta z`` stops the method converging.
 
@@ -70,8 +79,9 @@ def stability_radius(
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     quadratic : Quadratic, or what makes one
+        An `Interval` gives the complex radius, without its perturbation.
     field : {"complex", "real"}
         What the entries of Delta may be.
 
@@ -92,29 +102,30 @@ def stability_radius(
     >>> print(f"{max(abs(closed.poles())):.9f}")
     1.000000000
     """
-    method, quadratic = check_method(method), as_quadratic(quadratic)
-    _checks.choice("field", field, ("complex", "real"))
+    method = as_method(method)
+    is_real = _checks.choice("field", field, ("complex", "real")) == "real"
+    quadratic = as_quadratic(quadratic) if is_real else as_curvatures(quadratic)
     if not converges(method, quadratic):
-        worst = max(end_modes(method, quadratic), key=SecondOrderMode.rate)
         with np.errstate(all="ignore"):
-            angle = abs(np.angle(max(worst.poles(), key=abs)))
+            poles = mode_of(method, slowest(method, quadratic)[1]).poles()
+            angle = abs(np.angle(max(poles, key=abs)))
         omega = float(angle) if np.isfinite(angle) else math.pi
         crossing = Crossing(0.0, omega, [0], np.zeros((1, 1)))
     else:
         top = peak(method, quadratic)
         at_an_end = top.omega in (0, math.pi)
-        if field == "real" and not at_an_end:
+        if is_real and not at_an_end:
             crossing = real_crossing(method, quadratic.eigenvalues)
         else:
-            inverse = -SecondOrderMode.of(method, top.eigenvalue).on_circle(top.omega)
+            inverse = mode_of(method, top.eigenvalue).inverse(top.omega)
             block = np.array([[inverse.real if at_an_end else inverse]]) / abs(inverse) / top.gain
-            end = 0 if top.eigenvalue == quadratic.mu else -1
-            crossing = Crossing(1 / top.gain, top.omega, [end], block)
+            modes = [rank_of(quadratic, top.eigenvalue)] if isinstance(quadratic, Quadratic) else []
+            crossing = Crossing(1 / top.gain, top.omega, modes, block)
     return StabilityRadius(crossing.radius, crossing.omega, crossing, quadratic)
 
 
-def real_radius_bounds(method: Method, quadratic: QuadraticLike) -> tuple[float, float]:
-    """Gürbüzbalaban's lower and upper bounds on the real stability radius.
+def real_radius_bounds(method: MethodLike, quadratic: QuadraticLike) -> tuple[float, float]:
+    """Gürbüzbalaban's lower and upper bounds on the real stability radius of a `Method`.
 
     The lower one is the complex radius. If the peak is at frequency 0 or pi, so is the upper one.
     Otherwise the upper one comes from two distinct modes near the ends of the spectrum, and is
@@ -126,6 +137,7 @@ def real_radius_bounds(method: Method, quadratic: QuadraticLike) -> tuple[float,
     >>> round(lower, 5), round(upper, 5)
     (0.3937, 0.45883)
     """
+    method = require_three_parameters(method, "real_radius_bounds")
     quadratic = as_quadratic(quadratic)
     lower = stability_radius(method, quadratic)
     if lower.radius == 0 or lower.omega in (0, math.pi):
@@ -133,7 +145,7 @@ def real_radius_bounds(method: Method, quadratic: QuadraticLike) -> tuple[float,
     return lower.radius, max(lower.radius, second_gain_bound(method, quadratic.eigenvalues))
 
 
-def multiplicative_noise_level(method: Method, quadratic: QuadraticLike) -> float:
+def multiplicative_noise_level(method: MethodLike, quadratic: QuadraticLike) -> float:
     """The complex stability radius as a share of the best that any method has.
 
     This is Gürbüzbalaban's ``p* = 1 / (hinf_norm * sqrt(2 * mu))``. It answers: *how large may
@@ -146,16 +158,16 @@ def multiplicative_noise_level(method: Method, quadratic: QuadraticLike) -> floa
     >>> round(gmm.multiplicative_noise_level(gmm.rs_gradient_descent(1, 100), [1, 100]), 9)
     1.0
     """
-    quadratic = as_quadratic(quadratic)
+    quadratic = as_curvatures(quadratic)
     return gain_floor(quadratic.mu) / hinf_norm(method, quadratic)
 
 
-def relative_noise_margin(method: Method, quadratic: QuadraticLike) -> float:
+def relative_noise_margin(method: MethodLike, quadratic: QuadraticLike) -> float:
     """The relative error of the gradient that a method is sure to survive.
 
     It answers: *below which p does the method converge under every error with*
     ``|w[k]| <= p |grad f(y[k])|``? By the small-gain theorem this is ``1 / hinf_norm`` of the
-    gradient output. It needs the whole spectrum. Compare `multiplicative_noise_level`.
+    gradient output. Compare `multiplicative_noise_level`.
 
     Examples
     --------

@@ -12,39 +12,37 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array, Complex
 from .._display import Result
-from .._linear import label
-from .._method import Method, check_method
-from .._mode.second_order import SecondOrderMode
+from .._linear import AnyMethod, MethodLike, as_method, label, recursion_of
+from .._mode import mode_of
+from .._mode.open_loop import open_loop
 from .._plots.planes import plot_spectral_sets
 from .._quadratic.quadratic import QuadraticLike, as_quadratic
-
-_LARGEST = 1e75  # of a point or a radius; fourth powers of it must not overflow
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SpectralValueSet(Result):
     """The poles of ``A + B @ Delta @ C`` for all complex Delta of norm at most `epsilon`.
 
-    It is the union, over all eigenvalues, of the points z with
-    ``|p(z)| <= epsilon * alpha * sqrt(lambda / 2) * |z|``.
+    It is the union, over all eigenvalues, of the points z at which that mode's transfer function
+    has a modulus of ``1 / epsilon`` or more.
 
     Attributes
     ----------
     radius : float
         The largest modulus in the set: the worst rate under such perturbations.
     epsilon : float
-    method : Method
+    method : Method or LinearMethod
     """
 
     radius: float
     epsilon: float
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
     _eigenvalues: Array = field(repr=False)  # distinct and ascending
 
     @property
     def poles(self) -> Complex:
-        """The unperturbed poles, two for each distinct eigenvalue."""
-        return SecondOrderMode.of(self.method, self._eigenvalues).poles().ravel()
+        """The unperturbed poles of each distinct eigenvalue."""
+        return mode_of(self.method, self._eigenvalues).poles().ravel()
 
     def contains(self, z: ArrayLike) -> Any:
         """Whether the point `z` is in the set, up to rounding; elementwise for an array."""
@@ -55,7 +53,7 @@ class SpectralValueSet(Result):
             )
         else:
             points = _checks.real_array("z", z) + 0j
-        near = np.maximum(abs(points.real), abs(points.imag)) <= _LARGEST
+        near = np.maximum(abs(points.real), abs(points.imag)) <= 1.001 * self.radius + 1e-6
         inside = near & (self._excess(np.where(near, points, 0)) <= 64 * EPS)
         return inside if inside.ndim else bool(inside)
 
@@ -65,18 +63,14 @@ class SpectralValueSet(Result):
         _limits.require_dimension(
             "the boundary of a spectral value set",
             len(self._eigenvalues),
-            _limits.SPECTRUM,
+            min(_limits.SPECTRUM, 4 * _limits.SPECTRUM // open_loop(self.method).order ** 2),
             "pass fewer eigenvalues, or use .contains and .radius",
         )
         turn = np.exp(1j * np.linspace(0, 2 * math.pi, 1441))
         arcs = []
         for eigenvalue in self._eigenvalues:
-            # On this mode's own boundary, z is a pole when b moves by the full amount.
-            mode = SecondOrderMode.of(self.method, eigenvalue)
-            shift = self.epsilon * mode.weight() * turn
-            square = mode.discriminant() + shift * (2 * mode.b + shift)
-            root = np.sqrt(abs(square)) * np.exp(0.5j * np.unwrap(np.angle(square)))
-            for curve in (np.array([root, -root]) - mode.b - shift) / 2:
+            # On this mode's own boundary, z is a pole under a feedback of the full size.
+            for curve in mode_of(self.method, eigenvalue).perturbed_poles(self.epsilon * turn):
                 exposed = self._excess(curve) > -1e-12
                 if exposed.any():
                     cuts = np.flatnonzero(np.diff(exposed)) + 1
@@ -96,25 +90,27 @@ class SpectralValueSet(Result):
         return plot_spectral_sets(boundaries, self.poles, label(self.method), ax, kwargs)
 
     def _excess(self, z: Complex) -> Array:
-        """The least ``|p(z)| - epsilon * weight * |z|`` over the modes, relative to its terms."""
-        # p(z) = free + lambda * slope, so |p|**2 - (epsilon * weight * |z|)**2 is a convex parabola
-        # in lambda, and only the two eigenvalues around its vertex matter.
-        alpha, beta, nu = self.method.alpha, self.method.beta, self.method.nu
-        free, slope = (z - 1) * (z - beta), (1 + nu) * z - nu
-        pull = alpha * (self.epsilon * abs(z)) ** 2 / 4 - (free * slope.conjugate()).real
+        """The least ``|p| - epsilon * weight * |R|`` over the modes, relative to its terms."""
+        # p = A + step * N, so |p|**2 - (epsilon * weight * |R|)**2 is a convex parabola in the
+        # step, and only the two eigenvalues around its vertex matter.
+        loop = open_loop(self.method)
         with np.errstate(all="ignore"):
-            vertex = pull / (alpha * abs(slope) ** 2)
-        above = np.searchsorted(self._eigenvalues, vertex)
-        mode = SecondOrderMode.of(
-            self.method, self._eigenvalues.take([above - 1, above], mode="clip")
-        )
-        reach = self.epsilon * mode.weight() * abs(z)
-        terms = (1 + abs(z)) * (beta + abs(z) + mode.at_one * (1 + nu)) + reach
-        return ((abs(free + mode.at_one * slope) - reach) / terms).min(axis=0)
+            A, N, R = loop.at(z - 1)
+            pull = loop.alpha * (self.epsilon * abs(R)) ** 2 / 4 - (A * N.conjugate()).real
+            above = np.searchsorted(self._eigenvalues, pull / (loop.alpha * abs(N) ** 2))
+            mode = mode_of(self.method, self._eigenvalues.take([above - 1, above], mode="clip"))
+            reach = self.epsilon * mode.weight() * abs(R)
+            # z itself is known only to eps, so near the origin the slopes count too.
+            of_A, of_N, _ = (
+                np.polyval(p, abs(z)) + np.polyval(np.polyder(p), abs(z))
+                for p in abs(loop.coefficients)
+            )
+            terms = of_A + mode.at_one * of_N + reach + math.ulp(0.0)
+            return ((abs(A + mode.at_one * N) - reach) / terms).min(axis=0)
 
 
 def spectral_value_set(
-    method: Method, quadratic: QuadraticLike, epsilon: float
+    method: MethodLike, quadratic: QuadraticLike, epsilon: float
 ) -> SpectralValueSet:
     """Where feedback ``w = Delta z`` of norm at most `epsilon` can move the poles of `ss`.
 
@@ -132,15 +128,14 @@ def spectral_value_set(
     >>> round(region.radius, 9), region.contains(0.9), region.contains(-0.9)
     (1.0, True, False)
     """
-    method, quadratic = check_method(method), as_quadratic(quadratic)
+    method, quadratic = as_method(method), as_quadratic(quadratic)
     epsilon = _checks.nonnegative("epsilon", epsilon)
     eigenvalues = np.unique(quadratic.eigenvalues)
     with np.errstate(all="ignore"):
-        modes = SecondOrderMode.of(method, eigenvalues)
-        radius = float(modes.perturbed_rate(epsilon * modes.weight()).max())
-    if not radius <= _LARGEST:
+        radius = mode_of(method, eigenvalues).perturbed_rate(epsilon)
+    if not radius < (largest := _limits.largest_pole(recursion_of(method).order)):
         raise ValueError(
-            f"epsilon = {epsilon} and {method} move the poles beyond {_LARGEST:g}, where the "
+            f"epsilon = {epsilon} and {method} move the poles beyond {largest:.3g}, where the "
             "formulas overflow; use a smaller epsilon or stepsize"
         )
     return SpectralValueSet(radius, epsilon, method, eigenvalues)

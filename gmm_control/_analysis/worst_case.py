@@ -6,19 +6,19 @@ from typing import Any
 
 import control as ct
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.signal import lfilter
 
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._display import Result
-from .._linear import label
-from .._method import Method
-from .._mode.second_order import SecondOrderMode, damped_cosine_energy
+from .._linear import AnyMethod, MethodLike, as_method, label, recursion_of
+from .._mode import mode_of
+from .._mode.damped import damped_cosine
 from .._plots.signals import plot_worst_case
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector
-from .._signals import INPUT, OUTPUT, numbered, state_names
+from .._signals import INPUT, OUTPUT, numbered
 from .norms import peak
+from .worst_mode import rank_of
 
 # A little over the 99% that is promised, so that a simulation of `duration` steps keeps it too.
 _DEFAULT_SHARE = 0.991
@@ -41,7 +41,7 @@ class WorstCaseInput(Result):
         The decay per step.
     direction : ndarray
         A unit eigenvector of the Hessian for `eigenvalue`.
-    method : Method
+    method : Method or LinearMethod
     """
 
     gain: float
@@ -50,14 +50,14 @@ class WorstCaseInput(Result):
     eigenvalue: float
     h: float
     direction: Array
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
     _channel: int = field(repr=False)
 
     @property
     def duration(self) -> int:
         """A number of steps after which both the input and the response have died out."""
-        slowest = min(self.h, 1 - SecondOrderMode.of(self.method, self.eigenvalue).rate())
-        return math.ceil(7 / slowest) + 2
+        slowest = min(self.h, 1 - mode_of(self.method, self.eigenvalue).rate())
+        return math.ceil(7 / slowest) + recursion_of(self.method).order
 
     def signal(self, steps: int) -> Array:
         """The errors as an array of shape (d, steps), ready for `control.forced_response`."""
@@ -65,21 +65,23 @@ class WorstCaseInput(Result):
 
     def response(self, steps: int) -> ct.TimeResponseData:
         """What `ss` does under `signal` from the minimizer, computed from the one excited mode."""
-        d = self.direction.size
-        error, position = self._amplitudes(steps, rows=4 * d)
+        d, recursion = self.direction.size, recursion_of(self.method)
+        error, position = self._amplitudes(steps, rows=(2 + recursion.order) * d)
         outputs = np.zeros((d, steps))
         outputs[self._channel] = math.sqrt(self.eigenvalue / 2) * position
-        states = np.zeros((2 * d, steps))
-        np.outer(self.direction, position, out=states[:d])
-        states[d:, 1:] = states[:d, :-1]
+        mode = mode_of(self.method, self.eigenvalue)
+        inner = lfilter([0, -mode.alpha], mode.denominator(), error)
+        states = np.zeros((recursion.order, d, steps))
+        for age in range(min(recursion.order, steps)):
+            np.outer(self.direction, inner[: steps - age], out=states[age, :, age:])
         return ct.TimeResponseData(
             np.arange(steps, dtype=float),
             outputs,
-            states,
+            states.reshape(-1, steps),
             np.outer(self.direction, error),
             issiso=d == 1,
             output_labels=numbered(OUTPUT["suboptimality"], d),
-            state_labels=state_names(d),
+            state_labels=recursion.state_names(d),
             input_labels=numbered(INPUT, d),
             sysname=label(self.method),
             title="Response to the worst-case gradient errors",
@@ -94,7 +96,7 @@ class WorstCaseInput(Result):
         if steps is None:
             steps = min(max(self.duration * 2 // 3, 20), _LONGEST_PLOT)
             if self.omega:
-                built_up = 8 / (1 - SecondOrderMode.of(self.method, self.eigenvalue).rate())
+                built_up = 8 / (1 - mode_of(self.method, self.eigenvalue).rate())
                 steps = min(steps, math.ceil(max(built_up, 30 * math.tau / self.omega)))
         error, position = self._amplitudes(steps)
         suboptimality = self.eigenvalue / 2 * position**2
@@ -107,12 +109,12 @@ class WorstCaseInput(Result):
             "a signal", (rows, steps), "ask for fewer steps; .gain is exact without any"
         )
         error = damped_cosine(self.h, self.omega, np.arange(steps))
-        mode = SecondOrderMode.of(self.method, self.eigenvalue)
-        return error, lfilter([0, *mode.numerator("distance")], [1, mode.b, mode.c], error)
+        mode = mode_of(self.method, self.eigenvalue)
+        return error, lfilter([0, *mode.numerator("distance")], mode.denominator(), error)
 
 
 def worst_case_input(
-    method: Method, quadratic: QuadraticLike, h: float | None = None
+    method: MethodLike, quadratic: QuadraticLike, h: float | None = None
 ) -> WorstCaseInput:
     """Gradient errors of unit energy that all but attain the H-infinity norm.
 
@@ -121,7 +123,7 @@ def worst_case_input(
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     quadratic : Quadratic, or what makes one
     h : float, optional
         The decay per step, in (0, 1). By default it is the largest power of 1/2 at which the input
@@ -145,11 +147,11 @@ def worst_case_input(
     >>> print(f"{np.linalg.norm(response.outputs):.3f} {worst.gain:.3f} {worst.norm:.3f}")
     7.954 7.954 8.000
     """
-    quadratic = as_quadratic(quadratic)
+    method, quadratic = as_method(method), as_quadratic(quadratic)
     if h is not None:
         h = _checks.proper_fraction("h", h)
     top = peak(method, quadratic)
-    mode = SecondOrderMode.of(method, top.eigenvalue)
+    mode = mode_of(method, top.eigenvalue)
     # A decay slower than the last bit of the frequency cannot be told from a slip in it.
     least = max(4 * EPS * top.omega * (top.omega < math.pi), _limits.STEP * 1e-10)
     if h is not None and h < least:
@@ -158,13 +160,7 @@ def worst_case_input(
         h = 0.5
         while mode.energy_gain(h, top.omega) < _DEFAULT_SHARE * top.gain and h > 2 * least:
             h /= 2
-    end = 0 if top.eigenvalue == quadratic.mu else -1
+    rank = rank_of(quadratic, top.eigenvalue)
     gain = min(mode.energy_gain(h, top.omega), top.gain)
-    direction = _checks.frozen(eigenvector(quadratic, end))
-    return WorstCaseInput(gain, top.gain, top.omega, top.eigenvalue, h, direction, method, end)
-
-
-def damped_cosine(h: float, omega: float, k: ArrayLike) -> Array:
-    """``(1 - h)**k * cos(omega * k)``, scaled to unit energy over all k >= 0."""
-    k = np.asarray(k)
-    return np.exp(k * math.log1p(-h)) * np.cos(omega * k) / damped_cosine_energy(h, omega) ** 0.5
+    direction = _checks.frozen(eigenvector(quadratic, rank))
+    return WorstCaseInput(gain, top.gain, top.omega, top.eigenvalue, h, direction, method, rank)

@@ -1,4 +1,4 @@
-"""The algebra of one mode, written once for scalars and arrays.
+"""The modes of a `Method` in closed form, written once for scalars and arrays.
 
 Along an eigenvector of the Hessian, with eigenvalue lambda, a method is the scalar system
 
@@ -10,17 +10,15 @@ formulas below work from p(1), p(-1) and 1 - c, which come straight from the par
 
 import math
 from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from .._checks import EPS
+from .. import _limits
+from .._checks import EPS, Array, Complex
 from .._method import Method
-
-#: A float, or an array of them.
-Values: TypeAlias = Any
-
-OUTPUTS = ("suboptimality", "distance", "gradient")
+from .damped import damped_cosine_energy, one_plus_and_minus
+from .interface import Mode, Values, Worst, half_angle, pair_radius
 
 # NumPy's names for plain floats, on which NumPy itself is twenty times slower.
 _FLOATS = SimpleNamespace(
@@ -32,12 +30,8 @@ _FLOATS = SimpleNamespace(
 )
 
 
-class SecondOrderMode:
-    """One mode, or an array of modes if any argument is an array.
-
-    Arrays may overflow in a divergent mode, so their callers silence NumPy's warnings. The
-    attributes and `stable` are exact when the arguments are fractions.
-    """
+class SecondOrderMode(Mode):
+    """The attributes and `stable` are exact when the arguments are fractions."""
 
     __slots__ = ("_np", "alpha", "at_minus_one", "at_one", "b", "c", "damping", "eigenvalue", "nu")
 
@@ -54,8 +48,46 @@ class SecondOrderMode:
 
     @classmethod
     def of(cls, method: Method, eigenvalue: Values) -> "SecondOrderMode":
-        """The mode of `method` at `eigenvalue`."""
         return cls(method.alpha, method.beta, method.nu, eigenvalue)
+
+    # The worst of all modes. b and c are affine in the curvature, and stability, the rate, the
+    # variance and all gains but the gradient's are quasi-convex in it. So an end is the worst.
+
+    @classmethod
+    def unstable(cls, method: Method, mu: float, L: float) -> Worst:
+        low, high = cls._ends(method, mu, L)
+        return (1.0, L) if not high.stable() else (float(not low.stable()), mu)
+
+    @classmethod
+    def slowest(cls, method: Method, mu: float, L: float) -> Worst:
+        at_mu, at_L = (mode.rate() for mode in cls._ends(method, mu, L))
+        return (at_mu, mu) if at_L <= at_mu else (at_L, L)
+
+    @classmethod
+    def loudest(cls, method: Method, mu: float, L: float, output: str) -> Worst:
+        low, high = cls._ends(method, mu, L)
+        at_mu, at_L = low.gain(output), high.gain(output)
+        if at_L <= at_mu or (
+            at_L < math.inf and at_L <= at_mu * (1 + 2 * EPS * high.sensitivity())
+        ):
+            worst = at_mu, mu
+        else:
+            worst = at_L, L
+        for inside in _gradient_ridge(method, mu, L) if output == "gradient" else ():
+            if (gain := cls.of(method, inside).gain(output)) > worst[0] * (1 + 8 * EPS):
+                worst = gain, inside
+        return worst
+
+    @classmethod
+    def noisiest(cls, method: Method, mu: float, L: float) -> Worst:
+        at_mu, at_L = (m.variance() if m.stable() else math.inf for m in cls._ends(method, mu, L))
+        return (at_mu, mu) if at_L <= at_mu else (at_L, L)
+
+    @classmethod
+    def _ends(cls, method: Method, mu: float, L: float) -> tuple["SecondOrderMode", ...]:
+        alpha, beta, nu = method.alpha, method.beta, method.nu
+        require_no_underflow(alpha, beta, nu, mu)
+        return cls(alpha, beta, nu, mu), cls(alpha, beta, nu, L)
 
     # Poles
 
@@ -72,45 +104,47 @@ class SecondOrderMode:
         )
 
     def rate(self) -> Values:
-        """The larger modulus of the two poles; below 1 exactly when `stable`."""
         xp = self._np
         real_pole = (abs(self.b) + xp.sqrt(xp.maximum(self.discriminant(), 0.0))) / 2
         rate = xp.maximum(real_pole, xp.sqrt(xp.maximum(self.c, 0.0)))
         divergent = xp.where(rate == rate, xp.maximum(rate, 1.0), math.inf)  # NaN from overflow
         return xp.where(self.stable(), xp.minimum(rate, 1 - EPS / 2), divergent)
 
-    def poles(self) -> Values:
-        """Both poles, along a new first axis."""
+    def poles(self) -> Complex:
         root = np.sqrt(self.discriminant() + 0j)
         return np.array([-self.b + root, -self.b - root]) / 2
 
-    def perturbed_rate(self, shift: Values) -> Values:
-        """The largest `rate` when b moves by a complex number of modulus at most `shift`.
+    def perturbed_poles(self, feedback: Complex) -> Complex:
+        shift = self.weight() * feedback  # of b
+        square = self.discriminant() + shift * (2 * self.b + shift)
+        root = np.sqrt(abs(square)) * np.exp(0.5j * np.unwrap(np.angle(square)))
+        return (np.array([root, -root]) - self.b - shift) / 2
+
+    def perturbed_rate(self, epsilon: float) -> float:
+        """The feedback moves b by a complex number of modulus at most `shift`.
 
         As z runs round a circle, z + c/z runs round an ellipse. The answer is the radius whose
         ellipse passes at the distance `shift` from -b: nearest at a vertex, or on a flank.
         """
         xp, size, discriminant = self._np, abs(self.b), self.discriminant()
+        shift = epsilon * self.weight()
         square = discriminant + shift * (2 * size + shift)
         at_vertex = (size + shift + xp.sqrt(xp.maximum(square, 0.0))) / 2
         oscillates = discriminant < 0
         four_c = xp.where(oscillates, 4 * self.c, 1.0)
         minor = shift * xp.sqrt(four_c / xp.where(oscillates, -discriminant, 1.0))
         major = xp.sqrt(minor * minor + four_c)
-        return xp.where(oscillates & (size * major < four_c), (minor + major) / 2, at_vertex)
+        on_a_flank = oscillates & (size * major < four_c)
+        return float(np.max(xp.where(on_a_flank, (minor + major) / 2, at_vertex)))
 
     # Frequency response
 
-    def weight(self, output: str = "suboptimality") -> Values:
-        """The constant factor of the transfer function to `output`, without its sign."""
-        if output == "suboptimality":
-            return self.at_one / self._np.sqrt(2 * self.eigenvalue)
-        return self.alpha if output == "distance" else self.at_one
-
-    def numerator(self, output: str) -> list[Values]:
-        """The coefficients of z and 1 above p(z) in the transfer function to `output`."""
+    def numerator(self, output: str) -> Array:
         nu = self.nu if output == "gradient" else 0.0
-        return [-self.weight(output) * (1 + nu), self.weight(output) * nu]
+        return np.array([-self.weight(output) * (1 + nu), self.weight(output) * nu])
+
+    def denominator(self) -> Array:
+        return np.array([1, self.b, self.c])
 
     def on_circle(self, omega: Values) -> Values:
         """``p(z) / z`` at ``z = exp(1j * omega)``, for omega in [0, pi]."""
@@ -118,11 +152,13 @@ class SecondOrderMode:
         real = self.at_one * cos * cos - self.at_minus_one * sin * sin
         return real + 2j * self.damping * sin * cos
 
+    def modulus(self, omega: Values) -> Values:
+        return abs(self.on_circle(omega))
+
     def magnitude(self, omega: Values, output: str) -> Values:
-        """The modulus of the frequency response to `output`."""
         sin, cos = half_angle(omega)
-        zero = np.hypot(cos, (1 + 2 * self.nu) * sin) if output == "gradient" else 1.0
-        return self.weight(output) * zero / abs(self.on_circle(omega))
+        zero = abs(cos + 1j * ((1 + 2 * self.nu) * sin)) if output == "gradient" else 1.0
+        return self.weight(output) * zero / self.modulus(omega)
 
     def squared_modulus(self) -> list[Values]:
         """``(1 + t)**2 * |p|**2`` on the circle, as a polynomial in ``t = tan(omega/2)**2``."""
@@ -142,7 +178,6 @@ class SecondOrderMode:
         )
 
     def clearance(self) -> Values:
-        """The smallest ``|p|`` on the unit circle, for a stable mode. The paper calls it r."""
         xp = self._np
         resonant = xp.minimum(*self.slopes()) > 0
         sine_squared = abs(self.discriminant()) / xp.where(resonant, 4 * self.c, 1.0)
@@ -150,8 +185,9 @@ class SecondOrderMode:
         return xp.where(resonant, self.damping * xp.sqrt(sine_squared), at_an_end)
 
     def gain(self, output: str = "suboptimality") -> Values:
-        """The H-infinity norm from the error to `output`; infinite unless `stable`."""
         xp, stable = self._np, self.stable()
+        if stable is False:
+            return math.inf
         if output == "gradient":
             return xp.where(stable, self._gradient_peak()[0], math.inf)
         clearance = xp.where(stable, self.clearance(), 1.0)
@@ -161,7 +197,6 @@ class SecondOrderMode:
         return xp.where(stable, self.at_one / clearance / xp.sqrt(2 * self.eigenvalue), math.inf)
 
     def peak_omega(self, output: str = "suboptimality") -> Values:
-        """The frequency at which a stable mode attains `gain`; 0 if both ends do."""
         if output == "gradient":
             return self._gradient_peak()[1]
         xp, (from_zero, from_pi) = self._np, self.slopes()
@@ -175,28 +210,45 @@ class SecondOrderMode:
         k = (1 + 2 * self.nu) * (1 + 2 * self.nu)
         d2, d1, d0 = self.squared_modulus()
         q2, q1, q0 = k * d1 - (1 + k) * d2, k * d0 - d2, (1 + k) * d0 - d1
-        pivot = abs(q1) + np.sqrt(abs(q1 * q1 - q2 * q0))
-        omega = 2 * np.array(
-            [
-                np.zeros_like(pivot),
-                np.full_like(pivot, math.pi / 2),
-                np.arctan2(np.sqrt(pivot), np.sqrt(abs(q2))),
-                np.arctan2(np.sqrt(abs(q0)), np.sqrt(pivot)),
-            ]
-        )
-        gain = self.magnitude(omega, "gradient")
-        best = np.argmax(gain >= gain.max(axis=0) * (1 - 8 * EPS), axis=0)
-        return np.choose(best, gain), np.choose(best, omega)
+        xp = self._np
+        pivot = xp.sqrt(abs(q1) + xp.sqrt(abs(q1 * q1 - q2 * q0)))
+        roots = xp.arctan2(pivot, xp.sqrt(abs(q2))), xp.arctan2(xp.sqrt(abs(q0)), pivot)
+        gain, at = 1.0, 0.0
+        for omega in (math.pi, 2 * roots[0], 2 * roots[1]):
+            rival = self.magnitude(omega, "gradient")
+            better = rival > gain * (1 + 8 * EPS)
+            gain, at = xp.where(better, rival, gain), xp.where(better, omega, at)
+        return gain, at
 
     def sensitivity(self) -> Values:
         """By how many times eps, at most, last-bit changes of the inputs move a stable `gain`."""
         terms = 2 * (1 + abs(self.c)) + self.at_one * (1 + 4 * self.nu)
         return terms / self._np.minimum(self.at_minus_one, self.damping)
 
+    # Real feedback
+
+    def inverse(self, omega: Values) -> Values:
+        return -self.on_circle(omega) / self.weight()
+
+    def real_frequencies(self) -> Array:
+        return np.empty(0)
+
+    def pair_minima(self, others: "SecondOrderMode") -> tuple[Array, Array]:
+        """Each ``|Im h|`` is ``damping / weight * sin(omega)``, so the mean has fixed weights.
+
+        That makes it a quadratic in cos(omega). A minimum at 0 or pi is given as ``inf``.
+        """
+        ratio = self.damping / others.damping * (self.eigenvalue / others.eigenvalue) ** 0.5
+        from_zero, from_pi = (
+            own + ratio * other for own, other in zip(self.slopes(), others.slopes(), strict=True)
+        )
+        omega = 2 * np.arctan2(np.sqrt(abs(from_zero)), np.sqrt(abs(from_pi)))
+        radius = pair_radius(self.inverse(omega), others.inverse(omega))
+        return np.where((from_zero > 0) & (from_pi > 0), radius, math.inf), omega
+
     # Energy
 
     def variance(self, output: str = "suboptimality") -> Values:
-        """The squared H2 norm of a stable mode: the variance of `output` under white errors."""
         total = 1 + self.c
         if output == "gradient":
             total = total + 2 * self.nu * (1 + self.nu) * self.at_one
@@ -204,12 +256,11 @@ class SecondOrderMode:
         return weight / self.at_one * weight * total / (self.damping * self.at_minus_one)
 
     def energy_gain(self, h: float, omega: float) -> float:
-        """The l2 gain to the suboptimality for the input ``(1 - h)**k * cos(omega * k)``.
+        """The output's energy is a double sum over the mode's autocorrelation.
 
-        The input is the real part of ``zeta**k``. The output's energy is a double sum over the
-        mode's autocorrelation, whose one-sided transform at zeta is rational.
+        The input is the real part of ``zeta**k``, and the one-sided transform at zeta is rational.
         """
-        plus, minus = _one_plus_and_minus(h, omega)
+        plus, minus = one_plus_and_minus(h, omega)
         total, damping = 1 + self.c, self.damping
         ends = self.at_minus_one * plus * plus + self.at_one * minus * minus
         transform = (damping / total * ends + 2 * total * plus * minus) / (
@@ -221,18 +272,28 @@ class SecondOrderMode:
         return math.sqrt(self.variance() * ratio)
 
 
-def half_angle(omega: Values) -> tuple[Values, Values]:
-    """Sine and cosine of ``omega / 2``, exact at 0 and at pi."""
-    return np.sin(omega / 2), np.sin((math.pi - omega) / 2)
+def require_no_underflow(alpha: Values, beta: Values, nu: Values, mu: float) -> None:
+    """Refuse a mode so slow, or so lightly damped, that the squares in its formulas underflow."""
+    step = alpha * mu
+    tiny = (step < _limits.STEP) | ((beta == 1) & (nu > 0) & (step * nu < _limits.STEP))
+    if tiny if isinstance(tiny, bool) else tiny.any():
+        raise ValueError(
+            f"alpha * mu (times nu, if beta is 1) must be at least {_limits.STEP:g}, "
+            f"with mu = {mu}; use a larger alpha"
+        )
 
 
-def damped_cosine_energy(h: float, omega: float, transform: complex = 1) -> float:
-    """The energy of ``(1 - h)**k * cos(omega * k)``, or its weighting by `SecondOrderMode.energy_gain`."""
-    plus, minus = _one_plus_and_minus(h, omega)
-    return (transform / (h * (2 - h)) + transform / (plus * minus)).real / 2
+def _gradient_ridge(method: Method, mu: float, L: float) -> list[float]:
+    """The curvatures between mu and L at which the gradient's gain can have a maximum.
 
-
-def _one_plus_and_minus(h: float, omega: float) -> tuple[complex, complex]:
-    """``1 + zeta`` and ``1 - zeta`` for ``zeta = (1 - h) * exp(1j * omega)``."""
-    sin, cos = map(float, half_angle(omega))
-    return h + 2 * (1 - h) * cos * complex(cos, sin), h + 2 * (1 - h) * sin * complex(sin, -cos)
+    Where the loop has the response K, the worst curvature is ``-1 / Re K``, and its gain is
+    ``1 / |sin(arg K)|``. With ``t = tan(omega/2)**2``, the ratio of Re K to Im K is
+    ``sqrt(t) * (v*t - u) / (a + w*t)``, which is stationary at the roots of a quadratic.
+    """
+    a, b, k = 1 - method.beta, 1 + method.beta, 1 + 2 * method.nu
+    u, v, w = 2 * method.nu * a - b, k * b, k * a + 2 * method.nu * b
+    q2, q1, q0 = v * w, (3 * v * a + u * w) / 2, -u * a
+    pivot = -q1 - math.copysign(math.sqrt(abs(q1 * q1 - q2 * q0)), q1)
+    roots = [top / bottom for top, bottom in ((pivot, q2), (q0, pivot)) if bottom]
+    steps = [2 * (a * a + b * b * t) / (v * t - u) for t in roots if t > 0 and v * t > u]
+    return [step / method.alpha for step in steps if mu < step / method.alpha < L]

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._analysis.norms import converges, peak
-from .._analysis.worst_case import damped_cosine
+from .._analysis.norms import peak
+from .._analysis.worst_mode import converges, rank_of
 from .._checks import Array
 from .._method import Method, check_method
+from .._mode.damped import damped_cosine
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
 from .objective import Objective, as_objective
 from .simulate import State, Trajectory, simulate
@@ -109,7 +110,7 @@ def _local_worst_case(method: Method, objective: Objective, h: float, size: floa
         local = as_quadratic(hessian(state.x), f"objective at step {state.step}")
         if converges(method, local):
             top = peak(method, local)
-            omega, end = top.omega, 0 if top.eigenvalue == local.mu else -1
+            omega, end = top.omega, rank_of(local, top.eigenvalue)
         else:
             omega, end = math.pi, -1
         direction = eigenvector(local, end)

@@ -7,18 +7,18 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from .._analysis.norms import end_modes, hinf_norm, peak
+from .._analysis.norms import hinf_norm, peak, slowest
 from .._checks import EPS, Array, frozen
 from .._display import Result
-from .._linear import label
-from .._method import Method, check_method
-from .._mode.second_order import SecondOrderMode
+from .._interval import Curvatures
+from .._linear import AnyMethod, MethodLike, as_method, label, recursion_of
+from .._mode import mode_of
 from .._plots.frequency import plot_singular_values
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_curvatures, spectrum_of
 from . import slycot_norm
 from .realization import realization
 
-_FULL_SYSTEM = 200  # the largest dimension that slycot gets whole; it takes seconds there
+_FULL_SYSTEM = 400  # the most states that slycot gets; it takes seconds there
 _SAMPLED_MODES = 40
 _WIDEST_TOLERANCE = 0.05  # so that the check can fail however ill-conditioned the system is
 
@@ -48,7 +48,7 @@ class CrossCheck(Result):
         and at `slycot_omega`.
     modes : ndarray
         The eigenvalues of the system that slycot was given.
-    method : Method
+    method : Method or LinearMethod
     output : str
     """
 
@@ -63,7 +63,7 @@ class CrossCheck(Result):
     slycot_omega: float | None = field(repr=False)
     attained: tuple[float, float] | None = field(repr=False)
     modes: Array = field(repr=False)
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
     output: str = field(repr=False)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
@@ -77,28 +77,28 @@ class CrossCheck(Result):
         if self.slycot_omega is not None:
             peaks["slycot"] = (self.slycot_omega, self.slycot)
         omega = self._frequencies([at for at, _ in peaks.values()])
-        values = SecondOrderMode.of(self.method, self.modes[:, None]).magnitude(omega, self.output)
+        values = mode_of(self.method, self.modes[:, None]).magnitude(omega, self.output)
         ordered = np.sort(values, axis=0)[::-1]
         return plot_singular_values(omega, ordered, peaks, label(self.method), ax, kwargs)
 
     def _frequencies(self, marked: list[float]) -> Array:
         """An even grid, plus points that close in on both ends and on every resonance."""
-        modes = SecondOrderMode.of(self.method, self.modes)
-        centers = np.unique(np.append(modes.peak_omega(self.output), [0.0, math.pi, *marked]))
+        modes = mode_of(self.method, self.modes)
+        centers = np.unique(np.append(abs(np.angle(modes.poles())), [0.0, math.pi, *marked]))
         offsets = np.geomspace(min(1 - modes.rate().max(), 0.01) / 4, 0.1, 25)
         near = centers[:, None] + np.concatenate([-offsets, [0], offsets])
         return np.unique(np.clip(np.append(near, np.linspace(0, math.pi, 400)), 0, math.pi))
 
 
 def cross_check(
-    method: Method, quadratic: QuadraticLike, *, output: str = "suboptimality"
+    method: MethodLike, quadratic: QuadraticLike, *, output: str = "suboptimality"
 ) -> CrossCheck:
     """Check `hinf_norm` against slycot's general solver on the state-space system.
 
-    Up to dimension 200 slycot gets the full system. Above, it gets 40 modes evenly spaced by rank,
-    with mu, L and the peak's among them; or only mu and L for a sparse matrix or an operator.
-    Stability is tested apart, from the eigenvalues of A, so a divergent method gets ``inf`` on both
-    sides. The arguments are those of `hinf_norm`.
+    Up to 400 states slycot gets the full system. Above, it gets 40 modes evenly spaced by rank,
+    with mu, L and the peak's among them; or only those three for a sparse matrix, an operator or an
+    `Interval`. Stability is tested apart, from the eigenvalues of A, so a divergent method gets
+    ``inf`` on both sides. The arguments are those of `hinf_norm`.
 
     Returns
     -------
@@ -111,10 +111,11 @@ def cross_check(
     >>> round(check.closed_form, 9), round(check.slycot, 9), check.agrees
     (1.9, 1.9, True)
     """
-    method, quadratic = check_method(method), as_quadratic(quadratic)
+    method, quadratic = as_method(method), as_curvatures(quadratic)
     closed_form = hinf_norm(method, quadratic, output=output)
     top = peak(method, quadratic, output=output) if closed_form < math.inf else None
-    checked, system = _choose_modes(quadratic, output, top.eigenvalue if top else quadratic.L)
+    worst = top.eigenvalue if top else slowest(method, quadratic)[1]
+    checked, system = _choose_modes(quadratic, recursion_of(method).order, worst)
     matrices = realization(method, checked, output)
     slycot, slycot_omega = slycot_norm.slycot_norm(*matrices)
 
@@ -149,26 +150,34 @@ def cross_check(
     )
 
 
-def _choose_modes(quadratic: Quadratic, output: str, at_peak: float) -> tuple[Quadratic, str]:
-    d = quadratic.dimension
-    if d <= _FULL_SYSTEM:
-        return quadratic, f"the full system of {2 * d} states"
-    if not spectrum_of(quadratic).is_direct and output != "gradient":
-        return Quadratic([quadratic.mu, quadratic.L]), f"the modes at mu and L, of {d:,}"
-    ranks = np.linspace(0, d - 1, _SAMPLED_MODES).round().astype(int)
-    modes = np.union1d(quadratic.eigenvalues[ranks], [at_peak])
+def _choose_modes(curvatures: Curvatures, order: int, worst: float) -> tuple[Quadratic, str]:
+    """The system for slycot, and its description. It always has the `worst` mode."""
+    ends = [curvatures.mu, curvatures.L]
+    few = Quadratic(ends if worst in ends else [ends[0], worst, ends[1]])
+    named = "the modes at mu and L" + ("" if worst in ends else " and the worst between them")
+    if not isinstance(curvatures, Quadratic):
+        return few, named
+    d = curvatures.dimension
+    if d <= _FULL_SYSTEM // max(order, 2):
+        return curvatures, f"the full system of {order * d} states"
+    if not spectrum_of(curvatures).is_direct:
+        return few, f"{named}, of {d:,}"
+    ranks = np.linspace(0, d - 1, min(_SAMPLED_MODES, _FULL_SYSTEM // order)).round().astype(int)
+    modes = np.union1d(curvatures.eigenvalues[ranks], [worst])
     return Quadratic(modes), f"{len(modes)} of {d:,} modes, evenly spaced by rank from mu to L"
 
 
-def _tolerance(method: Method, quadratic: Quadratic) -> float:
+def _tolerance(method: AnyMethod, quadratic: Quadratic) -> float:
     """Twice slycot's stopping rule, plus the effect of rounding errors in A.
 
     They move p(z) by some eps * |A|**2, against its smallest modulus on the unit circle.
     """
-    low, high = end_modes(method, quadratic)
-    size = 1 + max(abs(mode.b) + abs(mode.c) for mode in (low, high))
-    rounding = 8 * EPS * math.sqrt(quadratic.dimension) * size**2
-    clearance = min(low.clearance(), high.clearance())
+    modes = [
+        mode_of(method, eigenvalue) for eigenvalue in np.unique(quadratic.eigenvalues).tolist()
+    ]
+    size = max(abs(mode.denominator()).sum() for mode in modes)
+    rounding = 8 * EPS * math.sqrt(quadratic.dimension) * float(size) ** 2
+    clearance = float(min(mode.clearance() for mode in modes))
     return min(4 * slycot_norm.TOLERANCE + rounding / clearance, _WIDEST_TOLERANCE)
 
 

@@ -9,24 +9,25 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
-from .._method import Method, check_method
+from .._linear import MethodLike, as_method, recursion_of
 from .realization import system_keywords
 
 _LARGEST_DIMENSION = 100_000  # python-control names every signal
 
 
 def nlsys(
-    method: Method, gradient: Callable[[Array], ArrayLike], dimension: int, **kwargs: Any
+    method: MethodLike, gradient: Callable[[Array], ArrayLike], dimension: int, **kwargs: Any
 ) -> ct.NonlinearIOSystem:
     """The discrete-time system from the gradient error ``w`` to the iterate ``x``.
 
-    Its state is ``(x[k], x[k-1])``, so start it from ``numpy.tile(x0, 2)``: python-control pads a
-    shorter initial state with zeros. A gradient that is not finite raises ValueError, where
-    python-control would report success on NaN; `simulate` reports divergence instead.
+    The state of a `Method` is ``(x[k], x[k-1])``, so start it from ``numpy.tile(x0, 2)``, and a
+    `LinearMethod` from ``numpy.tile(x0, method.order)``: python-control pads a shorter initial
+    state with zeros. A gradient that is not finite raises ValueError, where python-control would
+    report success on NaN; `simulate` reports divergence instead.
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     gradient : callable
         Maps a point, of shape (dimension,), to the gradient there.
     dimension : int
@@ -40,16 +41,23 @@ def nlsys(
     >>> ct.input_output_response(sys, np.arange(4), 0, [0, 0]).outputs.tolist()
     [0.0, 2.0, 3.0, 3.5]
     """
-    alpha, beta, nu = check_method(method).alpha, method.beta, method.nu
+    recursion = recursion_of(as_method(method)).rounded()
+    weights = np.array(recursion[1:])
     _checks.function("gradient", gradient)
     d = _checks.count("dimension", dimension, most=_LARGEST_DIMENSION)
 
+    def points(state: Array) -> Array:
+        """Where momentum alone would lead, y, and x."""
+        history = state.reshape(-1, d)
+        return history[0] + weights @ (history[:-1] - history[1:])
+
     def update(time: float, state: Array, error: Array, params: object) -> Array:
-        x, velocity = state[:d], state[:d] - state[d:]
-        slope = _checks.vector(f"the gradient at time {time}", gradient(x + nu * velocity), d)
-        return np.concatenate([x + beta * velocity - alpha * (slope + error), x])
+        coasting, y, _ = points(state)
+        slope = _checks.vector(f"the gradient at time {time}", gradient(y), d)
+        return np.concatenate([coasting - recursion.alpha * (slope + error), state[:-d]])
 
     def iterate(time: float, state: Array, error: Array, params: object) -> Array:
-        return state[:d]
+        return points(state)[2]
 
-    return ct.NonlinearIOSystem(update, iterate, **system_keywords(kwargs, d, "distance"))
+    keywords = system_keywords(kwargs, d, "distance", recursion.state_names(d))
+    return ct.NonlinearIOSystem(update, iterate, **keywords)

@@ -6,40 +6,43 @@ import numpy as np
 
 from .. import _checks, _limits
 from .._checks import Array
-from .._method import Method
-from .._mode.second_order import OUTPUTS
+from .._linear import AnyMethod, recursion_of
+from .._mode.interface import OUTPUTS
 from .._quadratic.quadratic import Quadratic, spectrum_of
-from .._signals import INPUT, OUTPUT, numbered, state_names
+from .._recursion import taps
+from .._signals import INPUT, OUTPUT, numbered
 
 
-def realization(method: Method, quadratic: Quadratic, output: str) -> tuple[Array, Array, Array]:
-    """A, B and C for the state ``(x[k] - x*, x[k-1] - x*)``. D is zero."""
+def realization(method: AnyMethod, quadratic: Quadratic, output: str) -> tuple[Array, Array, Array]:
+    """A, B and C for the state ``(s[k] - x*, s[k-1] - x*, ...)`` of `Recursion`. D is zero."""
     _checks.choice("output", output, OUTPUTS)
-    d = quadratic.dimension
+    d, recursion = quadratic.dimension, recursion_of(method)
     _limits.require_dimension(
-        "a state-space system",
+        f"a state-space system of order {recursion.order} in each coordinate",
         d,
-        _limits.SYSTEM,
-        "the closed forms, such as hinf_norm(method, quadratic), build none, and "
-        "ss(method, [quadratic.mu, quadratic.L]) has the same norm and rate",
+        min(_limits.SYSTEM, 2 * _limits.SYSTEM // recursion.order),
+        "hinf_norm(method, quadratic) and the other functions build none, and ss(method, "
+        "[peak(method, quadratic).eigenvalue]) has the same norm",
     )
-    alpha, beta, nu = method.alpha, method.beta, method.nu
-    hessian, identity, zero = spectrum_of(quadratic).matrix(), np.eye(d), np.zeros((d, d))
+    alpha, states = float(recursion.alpha), recursion.order * d
+    momentum, ahead, report = (taps(weights).astype(float) for weights in recursion[1:])
+    spectrum, identity = spectrum_of(quadratic), np.eye(d)
+    A = np.eye(states, k=-d)
     with np.errstate(all="ignore"):
-        gradient = np.hstack([(1 + nu) * hessian, -nu * hessian])
-        step = np.hstack([(1 + beta) * identity, -beta * identity]) - alpha * gradient
-    if not np.isfinite(step).all():
-        raise ValueError(f"{method} times the Hessian overflows; use a smaller alpha")
+        gradient = np.kron(ahead, spectrum.matrix())
+        A[:d] = np.kron(momentum, identity) - alpha * gradient
+    if not np.isfinite(A[:d]).all():
+        raise ValueError(f"{method} times the Hessian overflows; use a smaller stepsize")
     if output == "suboptimality":
-        root = np.sqrt(quadratic.eigenvalues / 2)[:, None] * spectrum_of(quadratic).basis.T
-        C = np.hstack([root, zero])
+        C = np.kron(report, np.sqrt(quadratic.eigenvalues / 2)[:, None] * spectrum.basis.T)
     else:
-        C = gradient if output == "gradient" else np.hstack([identity, zero])
-    return np.vstack([step, np.hstack([identity, zero])]), np.vstack([-alpha * identity, zero]), C
+        C = gradient if output == "gradient" else np.kron(report, identity)
+    # Adding zero turns -0, which python-control would print, into 0.
+    return A + 0.0, -alpha * np.eye(states, d) + 0.0, C + 0.0
 
 
 def system_keywords(
-    given: dict[str, Any], dimension: int, output: str, *, states: bool = True
+    given: dict[str, Any], dimension: int, output: str, states: list[str] | None = None
 ) -> dict[str, Any]:
     """python-control's keywords: those `given`, checked, over the defaults."""
     keywords: dict[str, Any] = {
@@ -49,7 +52,7 @@ def system_keywords(
         "outputs": numbered(OUTPUT[output], dimension),
     }
     if states:
-        keywords["states"] = state_names(dimension)
+        keywords["states"] = states
     if unknown := given.keys() - keywords.keys():
         raise TypeError(f"unknown keywords {sorted(unknown)}; the choices are {sorted(keywords)}")
     dt = given.get("dt", True)

@@ -6,7 +6,7 @@ import control as ct
 import numpy as np
 
 from .._analysis import norms, radii, spectral_sets, worst_case
-from .._method import Method, check_method
+from .._linear import AnyMethod, MethodLike, as_method, recursion_of
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
 from .cross_check import CrossCheck, cross_check
 from .realization import realization, system_keywords
@@ -25,18 +25,22 @@ class GMMStateSpace(ct.StateSpace):
     """
 
     def __init__(
-        self, method: Method, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
+        self,
+        method: MethodLike,
+        quadratic: QuadraticLike,
+        output: str = "suboptimality",
+        **kwargs: Any,
     ) -> None:
-        self._method, self._quadratic = check_method(method), as_quadratic(quadratic)
+        self._method, self._quadratic = as_method(method), as_quadratic(quadratic)
         self._output = output
         A, B, C = realization(self._method, self._quadratic, output)
         d = self._quadratic.dimension
-        keywords = system_keywords(kwargs, d, output)
+        keywords = system_keywords(kwargs, d, output, recursion_of(self._method).state_names(d))
         super().__init__(A, B, C, np.zeros((d, d)), remove_useless_states=False, **keywords)
         self._as_built = {name: getattr(self, name).copy() for name in _MATRICES}
 
     @property
-    def method(self) -> Method:
+    def method(self) -> AnyMethod:
         """The method that the system was built from."""
         return self._method
 
@@ -100,7 +104,7 @@ class GMMStateSpace(ct.StateSpace):
             if not np.array_equal(getattr(self, name), built)
         }
 
-    def _source(self) -> tuple[Method, Quadratic]:
+    def _source(self) -> tuple[AnyMethod, Quadratic]:
         if edited := [*self._edits(), *([] if self.isdtime(strict=True) else ["dt"])]:
             raise ValueError(
                 f"this system's {' and '.join(edited)} changed after it was built, so the closed "
@@ -108,7 +112,7 @@ class GMMStateSpace(ct.StateSpace):
             )
         return self._method, self._quadratic
 
-    def _suboptimality_source(self) -> tuple[Method, Quadratic]:
+    def _suboptimality_source(self) -> tuple[AnyMethod, Quadratic]:
         if self._output != "suboptimality":
             raise ValueError(
                 f"this is defined for output='suboptimality', and the system has "
@@ -127,17 +131,19 @@ class GMMStateSpace(ct.StateSpace):
 
 
 def ss(
-    method: Method, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
+    method: MethodLike, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
 ) -> GMMStateSpace:
     """A method on a quadratic as a discrete-time state-space system.
 
-    The input ``w`` is the gradient error and the state is ``(x[k] - x*, x[k-1] - x*)``.
+    The input ``w`` is the gradient error. The state of a `Method` is
+    ``(x[k] - x*, x[k-1] - x*)``, and that of any other a block for each of its `order`. At rest at
+    x0, every block is ``x0 - x*``.
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     quadratic : Quadratic, or what makes one
-        Of dimension at most 2,000.
+        Of dimension at most 2,000, and with at most 4,000 states in all.
     output : {"suboptimality", "distance", "gradient"}
         ``z``, with ``|z|**2 = f(x[k]) - f*`` and one entry for each eigenvalue in ascending order;
         or ``x``, which is ``x[k] - x*``; or ``g``, which is ``grad f(y[k])``.

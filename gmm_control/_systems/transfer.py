@@ -7,27 +7,29 @@ import numpy as np
 
 from .. import _checks, _limits
 from .._checks import EPS, Array
-from .._method import Method, check_method
-from .._mode.second_order import OUTPUTS, SecondOrderMode
+from .._linear import MethodLike, as_method, recursion_of
+from .._mode import mode_of
+from .._mode.interface import OUTPUTS, Mode
+from .._polynomial import without_common_factors
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
 from .realization import system_keywords
 
 # An entry that sums several modes is refused if its coefficients hold fewer digits than this.
 _ACCURACY = 1e-6
-_WAY_OUT = "use ss, or pass the eigenvalues to get one second-order entry for each mode"
+_WAY_OUT = "use ss, or pass the eigenvalues to get one entry for each mode"
 
 
 def tf(
-    method: Method, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
+    method: MethodLike, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
 ) -> ct.TransferFunction:
     """The system of `ss` as a transfer matrix, built analytically.
 
-    Each entry is of second order for the suboptimality output, and for a diagonal Hessian.
+    Each entry is a single mode for the suboptimality output, and for a diagonal Hessian.
     Otherwise an entry sums several modes over a common denominator.
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     quadratic : Quadratic, or what makes one
         Of dimension at most 100.
     output : {"suboptimality", "distance", "gradient"}
@@ -45,32 +47,33 @@ def tf(
     >>> G.num[0][0].tolist(), G.den[0][0].tolist()
     ([-0.25, 0.0], [1.0, -1.0, 0.5])
     """
-    method, quadratic = check_method(method), as_quadratic(quadratic)
+    method, quadratic = as_method(method), as_quadratic(quadratic)
     _checks.choice("output", output, OUTPUTS)
     d = quadratic.dimension
     _limits.require_dimension("a transfer matrix", d, _limits.TRANSFER, "use ss")
-    keywords = system_keywords(kwargs, d, output, states=False)
+    keywords = system_keywords(kwargs, d, output)
 
     basis, eigenvalues = spectrum_of(quadratic).basis, quadratic.eigenvalues
     left = np.eye(d) if output == "suboptimality" else basis
     # Repeated eigenvalues share one mode, so that no pole appears twice.
     firsts = np.flatnonzero(np.diff(eigenvalues, prepend=0) > 4 * d * EPS * eigenvalues)
-    modes = [SecondOrderMode.of(method, float(eigenvalue)) for eigenvalue in eigenvalues[firsts]]
+    modes = [mode_of(method, float(eigenvalue)) for eigenvalue in eigenvalues[firsts]]
     residues = np.add.reduceat(left[:, None, :] * basis, firsts, axis=2)
     entries = [[_sum_of_modes(modes, weights, output) for weights in row] for row in residues]
     numerators, denominators = ([[entry[k] for entry in row] for row in entries] for k in (0, 1))
     return ct.TransferFunction(numerators, denominators, **keywords)
 
 
-def loop_tf(method: Method, **kwargs: Any) -> ct.TransferFunction:
+def loop_tf(method: MethodLike, **kwargs: Any) -> ct.TransferFunction:
     """The method as a linear controller, to be closed with the curvature as a negative feedback.
 
-    It is ``alpha * ((1 + nu)*z - nu) / ((z - 1) * (z - beta))``. Its root locus at the gain lambda
-    holds the poles of the mode at the eigenvalue lambda.
+    For a `Method` it is ``alpha * ((1 + nu)*z - nu) / ((z - 1) * (z - beta))``. Its root locus at
+    the gain lambda holds the poles of the mode at the eigenvalue lambda. Its output is y, whatever
+    the method reports, so a filter on the iterates is no part of it.
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     **kwargs
         python-control's `name`, `inputs`, `outputs` and `dt` (by default True).
 
@@ -80,20 +83,20 @@ def loop_tf(method: Method, **kwargs: Any) -> ct.TransferFunction:
     >>> abs(closed.poles()).round(9).tolist()
     [0.5, 0.5]
     """
-    alpha, beta, nu = check_method(method).alpha, method.beta, method.nu
-    keywords = system_keywords(
-        {"inputs": "u", "outputs": "y"} | kwargs, 1, "distance", states=False
-    )
-    return ct.TransferFunction([alpha * (1 + nu), -alpha * nu], [1, -1 - beta, beta], **keywords)
+    N, D, R = recursion_of(as_method(method)).polynomials()
+    if len(D) != 2 or R[1]:  # the three parameters stay in sight, even where they cancel
+        N, D = without_common_factors([N, D])
+    keywords = system_keywords({"inputs": "u", "outputs": "y"} | kwargs, 1, "distance")
+    return ct.TransferFunction(N.astype(float), np.convolve(D, [1, -1]).astype(float), **keywords)
 
 
-def _sum_of_modes(modes: list[SecondOrderMode], weights: Array, output: str) -> tuple[Array, Array]:
+def _sum_of_modes(modes: list[Mode], weights: Array, output: str) -> tuple[Array, Array]:
     present = [(modes[i], weights[i]) for i in np.flatnonzero(abs(weights) > 8 * EPS)]
     numerator, denominator = np.zeros(1), np.ones(1)
     with np.errstate(all="ignore"):
         for mode, weight in present:
-            p = [1, mode.b, mode.c]
-            added = np.convolve(weight * np.array(mode.numerator(output)), denominator)
+            p = mode.denominator()
+            added = np.convolve(weight * mode.numerator(output), denominator)
             numerator = np.polyadd(np.convolve(numerator, p), added)
             denominator = np.convolve(denominator, p)
     if not (np.isfinite(numerator).all() and np.isfinite(denominator).all()):
@@ -103,13 +106,13 @@ def _sum_of_modes(modes: list[SecondOrderMode], weights: Array, output: str) -> 
     return numerator, denominator
 
 
-def _require_accurate(modes: list[SecondOrderMode], denominator: Array) -> None:
+def _require_accurate(modes: list[Mode], denominator: Array) -> None:
     """Rounding the coefficients must not swamp the denominator where it is smallest."""
     omega = np.array([0, np.pi, *(mode.peak_omega() for mode in modes)])
-    moduli = np.array([abs(mode.on_circle(omega)) for mode in modes])
+    moduli = np.array([mode.modulus(omega) for mode in modes])
     smallest = moduli.prod(axis=0)[moduli.all(axis=0)].min(initial=np.inf)
     if EPS * abs(denominator).sum() > _ACCURACY * smallest:
         raise ValueError(
-            f"an entry of this transfer matrix has order {2 * len(modes)}, and its coefficients "
-            f"cannot hold the response to six digits; {_WAY_OUT}"
+            f"an entry of this transfer matrix has order {len(denominator) - 1}, and its "
+            f"coefficients cannot hold the response to six digits; {_WAY_OUT}"
         )

@@ -10,9 +10,10 @@ from .. import _checks
 from .._analysis.norms import peak
 from .._analysis.worst_mode import converges, rank_of
 from .._checks import Array
-from .._method import Method, check_method
+from .._linear import AnyMethod, MethodLike, as_method, recursion_of
 from .._mode.damped import damped_cosine
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
+from .._recursion import taps
 from .objective import Objective, as_objective
 from .simulate import State, Trajectory, simulate
 
@@ -20,7 +21,7 @@ _Errors = Callable[[State], Array]
 
 
 def adversarial_response(
-    method: Method,
+    method: MethodLike,
     objective: Objective | QuadraticLike,
     steps: int,
     *,
@@ -35,14 +36,15 @@ def adversarial_response(
 
     - at each step, the `worst_case_input` of the quadratic with the Hessian at the iterate, begun
       with either sign;
-    - at each step, the one of `trials` uniformly random errors that makes ``f(x[k+1])`` largest.
+    - at each step, the one of `trials` uniformly random errors that makes f largest at the first
+      iterate that it reaches: ``x[k+1]``, unless the method has a delay.
 
     It returns the run with the largest ``.gain``. That is a lower bound on the l2 gain, and
     `certify_gain` gives an upper one.
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     objective : Objective, or a quadratic
         It needs its `hessian` and its `minimizer`.
     steps : int
@@ -61,7 +63,7 @@ def adversarial_response(
     >>> 0.9 < run.gain <= 1
     True
     """
-    method, objective = check_method(method), as_objective(objective)
+    method, objective = as_method(method), as_objective(objective)
     if objective.hessian is None or objective.minimizer is None:
         raise ValueError("objective needs its hessian and its minimizer; give both to Objective")
     steps = _checks.count("steps", steps)
@@ -101,7 +103,7 @@ def _within(size: float, errors: _Errors) -> _Errors:
     return limited
 
 
-def _local_worst_case(method: Method, objective: Objective, h: float, size: float) -> _Errors:
+def _local_worst_case(method: AnyMethod, objective: Objective, h: float, size: float) -> _Errors:
     assert objective.hessian is not None
     hessian, last = objective.hessian, None
 
@@ -110,24 +112,24 @@ def _local_worst_case(method: Method, objective: Objective, h: float, size: floa
         local = as_quadratic(hessian(state.x), f"objective at step {state.step}")
         if converges(method, local):
             top = peak(method, local)
-            omega, end = top.omega, rank_of(local, top.eigenvalue)
+            omega, rank = top.omega, rank_of(local, top.eigenvalue)
         else:
-            omega, end = math.pi, -1
-        direction = eigenvector(local, end)
+            omega, rank = math.pi, -1
+        direction = eigenvector(local, rank)
         # An eigenvector is known only up to its sign, or within its eigenspace, and errors that
         # jump about would cancel. So stay as close to the last direction as that allows.
         if last is not None:
-            direction = _nearest_in_eigenspace(local, end, last, direction)
+            direction = _nearest_in_eigenspace(local, rank, last, direction)
         last = direction
         return size * damped_cosine(h, omega, state.step) * direction
 
     return errors
 
 
-def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array) -> Array:
+def _nearest_in_eigenspace(local: Quadratic, rank: int, last: Array, found: Array) -> Array:
     if spectrum_of(local).is_direct:
         values = local.eigenvalues
-        same = np.flatnonzero(abs(values - values[end]) <= 1e-9 * values[end])
+        same = np.flatnonzero(abs(values - values[rank]) <= 1e-9 * values[rank])
         space = np.column_stack([spectrum_of(local).column(i) for i in same.tolist()])
     else:
         space = found[:, None]
@@ -137,18 +139,29 @@ def _nearest_in_eigenspace(local: Quadratic, end: int, last: Array, found: Array
 
 
 def _best_of_random(
-    method: Method,
+    method: AnyMethod,
     objective: Objective,
     h: float,
     size: float,
     trials: int,
     rng: np.random.Generator,
 ) -> _Errors:
+    recursion = recursion_of(method).rounded()
+    report, momentum = taps(recursion.report).astype(float), taps(recursion.beta).astype(float)
+    assert objective.minimizer is not None
+    history = np.tile(objective.minimizer, (recursion.order, 1))  # of the inner sequence
+    # The first nonzero tap says after how many steps an error shows, and with which weight.
+    shown = np.trim_zeros(report, "f")
+
     def errors(state: State) -> Array:
-        exact = state.x + method.beta * (state.x - state.previous) - method.alpha * state.gradient
+        history[:] = [momentum @ history - recursion.alpha * state.gradient, *history[:-1]]
+        exact = shown @ history[: len(shown)]
         length = size * damped_cosine(h, 0.0, state.step)
         draws = (rng.uniform(-1, 1, state.x.size) for _ in range(trials))
         candidates = (length * draw / np.linalg.norm(draw) for draw in draws)
-        return max(candidates, key=lambda error: objective.value(exact - method.alpha * error))
+        push = recursion.alpha * shown[0]
+        worst = max(candidates, key=lambda error: objective.value(exact - push * error))
+        history[0] -= recursion.alpha * worst
+        return worst
 
     return errors

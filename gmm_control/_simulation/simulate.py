@@ -12,10 +12,18 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array
 from .._display import Result
-from .._linear import label
-from .._method import Method, check_method
+from .._linear import (
+    AnyMethod,
+    MethodLike,
+    as_method,
+    label,
+    recursion_of,
+    require_three_parameters,
+)
 from .._plots.signals import plot_trajectory
 from .._quadratic.quadratic import QuadraticLike
+from .._recursion import Recursion
+from .divergence import ran_away
 from .objective import Objective, as_objective, checked_value, with_minimizer
 
 
@@ -36,7 +44,7 @@ class Trajectory(Result):
     Attributes
     ----------
     iterates : ndarray of shape (d, steps)
-        ``x[k]``, beginning with ``x0``; ``inf`` from an overflow on.
+        The reported points ``x[k]``, beginning with ``x0``; ``inf`` from an overflow on.
     suboptimality : ndarray of shape (steps,)
         ``f(x[k]) - f*``; ``inf`` from an overflow on.
     errors : ndarray of shape (d, steps)
@@ -44,14 +52,14 @@ class Trajectory(Result):
     diverged : bool
         Whether the iterates overflowed, or went ten times farther than a convergent method
         can go on a quadratic from that start and with those errors.
-    method : Method
+    method : Method or LinearMethod
     """
 
     iterates: Array
     suboptimality: Array
     errors: Array
     diverged: bool
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
 
     @property
     def gain(self) -> float:
@@ -71,7 +79,7 @@ class Trajectory(Result):
 
 
 def simulate(
-    method: Method,
+    method: MethodLike,
     objective: Objective | QuadraticLike,
     x0: ArrayLike,
     steps: int,
@@ -83,15 +91,15 @@ def simulate(
 
     Parameters
     ----------
-    method : Method
+    method : Method, LinearMethod or loop
     objective : Objective, or a quadratic, whose minimizer is then zero
     x0 : array_like of shape (d,)
     steps : int
     errors : array_like of shape (d, steps), or callable, optional
         A function gets the state, with ``.step .x .previous .y .gradient``, and returns ``w[k]``.
-        The gradient is the exact one at ``y``.
+        The gradient is the exact one at ``y``, before any delay or filter.
     previous : array_like of shape (d,), optional
-        ``x[-1]``; by default `x0`.
+        ``x[-1]`` of a `Method`; by default `x0`. Any other method starts at rest.
 
     Returns
     -------
@@ -109,9 +117,20 @@ def simulate(
     >>> gmm.simulate(method, [1, 100], [1, 1], 2000, lambda state: 0.11 * state.gradient).diverged
     True
     """
-    method, objective = check_method(method), as_objective(objective)
+    method, objective = as_method(method), as_objective(objective)
     x = _checks.vector("x0", x0, None if objective.minimizer is None else objective.minimizer.size)
-    before = x if previous is None else _checks.vector("previous", previous, x.size)
+    history = np.tile(x, (recursion_of(method).order, 1))
+    if previous is not None:
+        history[1:] = _checks.vector("previous", previous, x.size)
+        require_three_parameters(method, "the argument previous")
+    return simulate_from(method, objective, history, steps, errors)
+
+
+def simulate_from(
+    method: AnyMethod, objective: Objective, history: Array, steps: int, errors: Any = None
+) -> Trajectory:
+    """`simulate` from any state: the rows of `history` are s[0], s[-1], ... of `Recursion`."""
+    recursion, x = recursion_of(method).rounded(), history[0]
     steps = _checks.count("steps", steps)
     _limits.require_room("a trajectory", (x.size, steps), "ask for fewer steps")
     choose = errors if callable(errors) else None
@@ -123,8 +142,8 @@ def simulate(
 
     iterates, values = np.full((steps, x.size), math.inf), np.full(steps, math.inf)
     with np.errstate(all="ignore"):
-        done = _run(method, objective, x, before, applied, choose, iterates, values)
-        diverged = _ran_away(method, objective, iterates[:done], before, applied, bool(choose))
+        done = _run(recursion, objective, history, applied, choose, iterates, values)
+        diverged = ran_away(method, objective, iterates[:done], history, applied, bool(choose))
         if done < steps and not diverged and done and _undefined(objective, iterates[done]):
             raise ValueError(
                 f"objective or its gradient is not a number at step {done}, though the iterates "
@@ -151,29 +170,31 @@ def _error_rows(errors: Any, d: int, steps: int) -> Array:
 
 
 def _run(
-    method: Method,
+    recursion: Recursion,
     objective: Objective,
-    x: Array,
-    before: Array,
+    history: Array,
     errors: Array,
     choose: Callable[[State], ArrayLike] | None,
     iterates: Array,
     values: Array,
 ) -> int:
     """Fill the arrays, and return the number of steps before the first non-finite value."""
-    alpha, beta, nu = method.alpha, method.beta, method.nu
+    alpha, weights = recursion.alpha, np.array(recursion[1:])
+    s, velocities = history[0], history[:-1] - history[1:]
+    reports_s, remembers = not weights[2].any(), recursion.order > 1
+    before = history[1 if reports_s and remembers else 0]
     value, gradient = objective.value, objective.gradient
-    if np.ndim(value(x)) or np.shape(gradient(x)) != x.shape:  # tidy up only where it is needed
+    if np.ndim(value(s)) or np.shape(gradient(s)) != s.shape:  # tidy up only where it is needed
         value, gradient = _with_plain_shapes(objective)
     try:
         for k, error in enumerate(errors):
-            iterates[k] = x
+            points = weights.dot(velocities)
+            points += s
+            iterates[k] = x = s if reports_s else points[2]
             values[k] = current = value(x)
             if not math.isfinite(current):
                 return k
-            velocity = x - before
-            y = x + nu * velocity
-            slope = gradient(y)
+            slope = gradient(y := points[1])
             if choose:
                 slope = np.array(slope, dtype=float)
                 if not np.isfinite(slope).all():
@@ -182,7 +203,11 @@ def _run(
                 error[:] = _checks.vector(
                     f"the result of errors at step {k}", choose(state), x.size
                 )
-            x, before = x + beta * velocity - alpha * (slope + error), x
+            following = points[0] - alpha * (slope + error)
+            if remembers:
+                velocities[1:] = velocities[:-1]
+                np.subtract(following, s, out=velocities[0])
+            s, before = following, x
     except OverflowError:  # how `math` and Python's floats say inf
         iterates[k] = math.inf
         return k
@@ -199,27 +224,3 @@ def _with_plain_shapes(objective: Objective) -> tuple[Callable[..., Any], Callab
 def _undefined(objective: Objective, x: Array) -> bool:
     """Whether the run ended on NaN, rather than on an overflow."""
     return bool(np.isnan(x).any() or (np.isfinite(x).all() and np.isnan(objective.value(x)).any()))
-
-
-def _ran_away(
-    method: Method, objective: Objective, iterates: Array, before: Array, errors: Array, fed: bool
-) -> bool:
-    """Whether the last iterate is far beyond the reach of any stable recursion.
-
-    The impulse response of a stable mode is at most k + 1 at step k. So from the start the distance
-    grows at most like k, and from bounded errors like k**2.
-    """
-    steps = len(iterates)
-    if steps < 3:
-        return False
-    center = iterates[1] if objective.minimizer is None else objective.minimizer
-    start = max(
-        abs(iterates[0] - center).max(), abs(before - center).max(), EPS * abs(center).max()
-    )
-    sizes = np.maximum(errors[:steps].max(axis=1), -errors[:steps].min(axis=1))
-    if fed:  # errors that are fed back grow with the iterates, so only the first tenth counts
-        sizes = sizes[: (9 * np.argmax(sizes > 0) + steps) // 10 + 1]
-    reach = steps * start + steps**2 * method.alpha * sizes.max()
-    if objective.minimizer is None:  # the first step stands in for the distance to x*
-        reach += steps**2 * start
-    return bool(np.linalg.norm(iterates[-1] - center) > 10 * math.sqrt(len(center)) * reach)

@@ -12,7 +12,15 @@ The examples in the docstrings assume ``import control as ct``, ``import gmm_con
 """
 
 from . import problems
-from ._analysis.norms import convergence_rate, h2_norm, hinf_norm, is_optimally_robust, peak
+from ._analysis.margins import margins
+from ._analysis.norms import (
+    convergence_rate,
+    h2_norm,
+    hinf_norm,
+    is_optimally_robust,
+    noise_gain,
+    peak,
+)
 from ._analysis.parameter_map import parameter_map
 from ._analysis.radii import (
     multiplicative_noise_level,
@@ -50,6 +58,7 @@ from ._tunings import (
     fastest_nesterov,
     gradient_descent,
     heavy_ball,
+    midpoint_heavy_ball,
     nesterov,
     robust_accelerated,
     robust_momentum,
@@ -87,13 +96,16 @@ __all__ = [
     "hinf_norm",
     "is_optimally_robust",
     "loop_tf",
+    "margins",
     "matrix_inequality_bound",
     "matrix_inequality_rate",
+    "midpoint_heavy_ball",
     "most_robust_method",
     "multiplicative_noise_level",
     "nesterov",
     "nesterov_tradeoff",
     "nlsys",
+    "noise_gain",
     "parameter_map",
     "pareto_front",
     "peak",

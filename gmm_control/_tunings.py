@@ -8,7 +8,9 @@ import math
 
 from . import _checks
 from ._interval import takes_curvatures
+from ._linear import LinearMethod
 from ._method import Method
+from ._modifiers import averaged
 
 _ROUNDING = 8 * _checks.EPS
 
@@ -134,6 +136,22 @@ def heavy_ball(mu: float, L: float) -> Method:
     mu, L = _checks.curvatures(mu, L)
     low, high = math.sqrt(mu), math.sqrt(L)
     return Method((2 / (high + low)) ** 2, ((high - low) / (high + low)) ** 2, name="HB")
+
+
+@takes_curvatures
+def midpoint_heavy_ball(mu: float, L: float) -> LinearMethod:
+    """`heavy_ball`, reported at ``(x[k] + x[k-1]) / 2``.
+
+    On quadratics it has heavy ball's rate, which is the best of any method, and the gain at the
+    floor. The loop is still heavy ball's, and so are its thin `margins` and its cycles.
+
+    Examples
+    --------
+    >>> method, curvatures = gmm.midpoint_heavy_ball(0.5, 32), gmm.Interval(0.5, 32)
+    >>> round(gmm.convergence_rate(method, curvatures), 6), gmm.hinf_norm(method, curvatures)
+    (0.777778, 1.0)
+    """
+    return averaged(heavy_ball(mu, L))
 
 
 @takes_curvatures

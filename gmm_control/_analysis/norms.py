@@ -129,6 +129,24 @@ def h2_norm(
         return math.sqrt(mode_of(method, eigenvalues).variance(output).sum())
 
 
+def noise_gain(method: MethodLike, quadratic: QuadraticLike) -> float:
+    """The largest H2 norm of one mode, to the suboptimality; ``inf`` if the method diverges.
+
+    Under white gradient errors of variance ``sigma**2`` in each of d coordinates, in the long run::
+
+        E f(x[k]) - f* <= d * sigma**2 * noise_gain**2
+
+    It needs no dimension, so it takes an `Interval`. `h2_norm` is exact for a known spectrum.
+
+    Examples
+    --------
+    >>> round(gmm.noise_gain(gmm.nesterov(0.5, 30), gmm.Interval(0.5, 30)), 5)
+    0.18619
+    """
+    method = as_method(method)
+    return math.sqrt(worst_mode(mode_type(method).noisiest, method, as_curvatures(quadratic))[0])
+
+
 def is_optimally_robust(method: MethodLike, quadratic: QuadraticLike) -> bool:
     """Whether the gain is at the floor ``1 / sqrt(2 * mu)``, up to rounding.
 

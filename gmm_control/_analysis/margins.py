@@ -1,0 +1,200 @@
+"""How much gain, phase, delay and relative error a loop bears, at the worst of its curvatures."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import control as ct
+import numpy as np
+
+from .. import _limits
+from .._checks import Array, Complex
+from .._display import Result, curvature_text
+from .._interval import Curvatures
+from .._linear import AnyMethod, MethodLike, as_method, label
+from .._mode import mode_of, mode_type
+from .._mode.expansions import offset, root_offsets
+from .._mode.interface import Worst
+from .._mode.open_loop import OpenLoop, open_loop
+from .._mode.search import maximize, on_circle, samples
+from .._modifiers import delayed
+from .._plots.nyquist import plot_nyquist
+from .._quadratic.quadratic import QuadraticLike, as_curvatures
+from .radii import relative_noise_margin
+from .worst_mode import converges, worst_mode
+
+# A value inside the interval must beat those at its ends by more than the search's own error.
+_TIE = 1e-9
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Margins(Result):
+    """The stability margins of a method. All are 0 if it diverges.
+
+    Attributes
+    ----------
+    gain : float
+        The factor by which all curvatures, or the stepsize, may grow.
+    phase : float
+        The least phase margin over the curvatures, in degrees.
+    delay : int
+        The method converges under every delay of up to this many steps.
+    relative_noise : float
+        `relative_noise_margin`.
+    method : Method or LinearMethod
+    mu, L : float
+    """
+
+    gain: float
+    phase: float
+    delay: int
+    relative_noise: float
+    method: AnyMethod = field(repr=False)
+    mu: float = field(repr=False)
+    L: float = field(repr=False)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """The Nyquist curve of `loop_tf`, and the segment from -1/mu to -1/L that it must avoid.
+
+        Beyond about 1/L the axes are logarithmic, so that both ends of the segment show.
+        """
+        loop = open_loop(self.method)
+        landmarks = _landmarks(loop, self.mu, self.L)
+        points = samples(landmarks, 4 * loop.order)
+        omega = math.pi * np.linspace(points[:-1], points[1:], 9)[1:].T.ravel()
+        with np.errstate(all="ignore"):
+            response = loop.alpha * _loop_response(loop, omega)
+        segment, problem = (-1 / self.mu, -1 / self.L), curvature_text(self.mu, self.L)
+        verdict = f"gain {self.gain:.3g}, phase {self.phase:.3g}\u00b0" if self.gain else "diverges"
+        name = f"{label(self.method)}: {verdict}"
+        return plot_nyquist(response, segment, name, problem, ax, kwargs)
+
+
+def margins(method: MethodLike, quadratic: QuadraticLike) -> Margins:
+    """The loop's margins, each at its worst curvature: ``.gain .phase .delay .relative_noise``.
+
+    Use this rather than `control.margin`, which is wrong on loops that have a pole at 1 and cross
+    the real axis at the frequency pi, as these do.
+
+    Parameters
+    ----------
+    method : Method, LinearMethod or loop
+    quadratic : Interval, Quadratic, or what makes one
+
+    Examples
+    --------
+    >>> gmm.margins(gmm.Method(0.05), gmm.Interval(1, 10))
+    Margins(gain=4, phase=75.52249, delay=2, relative_noise=1)
+    """
+    method, curvatures = as_method(method), as_curvatures(quadratic)
+    subject = (method, curvatures.mu, curvatures.L)
+    if not converges(method, curvatures):
+        return Margins(0.0, 0.0, 0, 0.0, *subject)
+    gain = 1 / worst_mode(_closeness_in_gain, method, curvatures)[0]
+    phase = 1 / worst_mode(_closeness_at_crossover, method, curvatures, _per_angle)[0]
+    delay, relative = (
+        _tolerated_delay(method, curvatures),
+        relative_noise_margin(method, curvatures),
+    )
+    return Margins(gain, math.degrees(phase), delay, relative, *subject)
+
+
+# Each search gives the reciprocal of a margin, so that the worst is the largest.
+
+
+def _closeness_in_gain(method: AnyMethod, mu: float, L: float) -> Worst:
+    """Stability changes only at the loop's crossings, so test between them, upwards from L."""
+    if diverging := _diverging(method, mu, L):
+        return diverging
+    loop = open_loop(method)
+    steps = loop.crossings()[1].real
+    with np.errstate(all="ignore"):
+        factors = steps[np.isfinite(steps)] / (loop.alpha * L)
+        factors = np.unique(factors[factors > 1])
+        for factor, following in itertools.pairwise(
+            [*factors, 2 * factors[-1]] if factors.size else []
+        ):
+            if not mode_of(method, L * np.array([factor, (factor + following) / 2])).stable().all():
+                return 1 / float(factor), L
+    return 1.0, L  # L is within rounding of the last crossing
+
+
+def _closeness_at_crossover(
+    method: AnyMethod, mu: float, L: float, closeness: Callable[[Complex, Array], Array]
+) -> Worst:
+    """The largest `closeness` to -1 at a frequency where a curvature has a loop gain of 1."""
+    if diverging := _diverging(method, mu, L):
+        return diverging
+    loop = open_loop(method)
+
+    def value(omega: Array) -> Array:
+        return closeness(_loop_response(loop, omega), omega)
+
+    def curvature(omega: Any) -> Any:
+        return 1 / abs(_loop_response(loop, omega)) / loop.alpha
+
+    with np.errstate(all="ignore"):
+        crossovers = [_crossovers(loop, loop.alpha * end) for end in (mu, L)]
+        at_mu, at_L = (float(value(omega).max(initial=0)) for omega in crossovers)
+        worst = (at_mu, mu) if at_L <= at_mu else (at_L, L)
+        landmarks = math.pi * _landmarks(loop, mu, L)
+        for low, high in itertools.pairwise(np.unique([0, *np.hstack(crossovers), math.pi])):
+            if mu < curvature((low + high) / 2) < L:
+                points = samples((landmarks - low) / (high - low), 4 * loop.order)
+                (found,), (omega,) = _maximize_between(value, low, high, points)
+                if found > worst[0] * (1 + _TIE):
+                    worst = float(found), float(np.clip(curvature(omega), mu, L))
+    return worst
+
+
+def _per_angle(response: Complex, omega: Array) -> Array:
+    """The reciprocal of the turn, either way, that takes the response to the negative axis."""
+    return 1 / abs(np.angle(-response))
+
+
+def _per_step(response: Complex, omega: Array) -> Array:
+    """The reciprocal of the delay that does."""
+    return omega / (np.angle(-response) % math.tau)
+
+
+def _tolerated_delay(method: AnyMethod, curvatures: Curvatures) -> int:
+    """Nothing changes before the delay margin. Whole steps can skip over it, so test from there."""
+    room = _limits.ORDER - open_loop(method).order
+    if room and not converges(delayed(method, 1), curvatures):
+        return 0  # this also covers a loop gain above 1 at pi, where there is no crossover
+    margin = 1 / worst_mode(_closeness_at_crossover, method, curvatures, _per_step)[0]
+    steps = math.ceil(margin * (1 - _TIE)) - 1
+    while steps < room and converges(delayed(method, steps + 1), curvatures):
+        steps += 1
+    return steps
+
+
+def _diverging(method: AnyMethod, mu: float, L: float) -> Worst | None:
+    unstable, where = mode_type(method).unstable(method, mu, L)
+    return (math.inf, where) if unstable else None
+
+
+def _maximize_between(function: Any, low: float, high: float, points: Array) -> tuple[Array, Array]:
+    values, x = maximize(lambda x, _: function(low + x * (high - low)), points)
+    return values, low + x * (high - low)
+
+
+def _crossovers(loop: OpenLoop, step: float) -> Array:
+    """The frequencies at which the loop gain passes 1: the roots that it changes sides at."""
+    omega = np.unique(abs(np.angle(1 + loop.crossovers(step))))
+    between = np.concatenate([[0], (omega[:-1] + omega[1:]) / 2, [math.pi]])
+    A, N, _ = loop.at(offset(between))
+    return omega[np.diff(abs(A) < step * abs(N))[: len(omega)]]
+
+
+def _loop_response(loop: OpenLoop, omega: Any) -> Complex:
+    """Without the factor alpha."""
+    A, N, _ = loop.at(offset(omega))
+    return N / A
+
+
+def _landmarks(loop: OpenLoop, mu: float, L: float) -> Complex:
+    poles = root_offsets(loop.closed([loop.alpha * mu, loop.alpha * L]))[0]
+    return on_circle(np.append(poles, loop.crossings()[0]))

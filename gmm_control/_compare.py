@@ -10,10 +10,11 @@ import control as ct
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
 from ._display import Result, curvature_text, html_table, printable, rate_text, text_table
-from ._linear import label
+from ._linear import AnyMethod, LinearMethod, MethodLike, as_method, label, parameters
+from ._loops import SYSTEMS
 from ._method import Method
 from ._plots.tradeoffs import plot_tradeoffs
-from ._quadratic.quadratic import QuadraticLike, as_quadratic
+from ._quadratic.quadratic import Quadratic, QuadraticLike, as_curvatures
 from ._systems.cross_check import CrossCheck, cross_check
 
 _HEADER = (
@@ -27,7 +28,7 @@ class ComparisonRow(Result):
     """One method in a `Comparison`. The peak's `omega` and `eigenvalue` are None if it diverges."""
 
     name: str
-    method: Method
+    method: AnyMethod
     rate: float
     gain: float
     omega: float | None
@@ -44,13 +45,14 @@ class Comparison:
     rows : tuple
         One for each method, with ``.name .method .rate .gain .omega .eigenvalue .check``.
     mu, L : float
-    dimension : int
+    dimension : int or None
+        None for an `Interval`.
     """
 
     rows: tuple[ComparisonRow, ...]
     mu: float
     L: float
-    dimension: int
+    dimension: int | None
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The methods in the plane of rate and gain; it overlays with a Pareto front."""
@@ -73,23 +75,25 @@ class Comparison:
         return html_table(_HEADER, [_cells(row) for row in self], caption)
 
     def _title(self) -> str:
-        return f"d = {self.dimension}, {problem_text(self.mu, self.L)}"
+        size = f"d = {self.dimension}, " if self.dimension else ""
+        return size + problem_text(self.mu, self.L)
 
     def _notes(self) -> list[str]:
         disputes = [f"{row.name}: {row.check.verdict}." for row in self if not row.check.agrees]
-        return [f"slycot was given {self.rows[0].check.system}.", *disputes]
+        systems = dict.fromkeys(row.check.system for row in self)
+        return [f"slycot was given {', or '.join(systems)}.", *disputes]
 
 
 def compare(
-    methods: Mapping[str, Method] | Iterable[Method] | Method, quadratic: QuadraticLike
+    methods: Mapping[str, MethodLike] | Iterable[MethodLike] | MethodLike, quadratic: QuadraticLike
 ) -> Comparison:
     """Parameters, rate, H-infinity norm, `cross_check` and peak of several methods.
 
     Parameters
     ----------
-    methods : mapping, iterable or Method
+    methods : mapping, iterable, or one method
         The keys of a mapping name the rows; otherwise the methods' own names do.
-    quadratic : Quadratic, or what makes one
+    quadratic : Interval, Quadratic, or what makes one
 
     Examples
     --------
@@ -97,14 +101,15 @@ def compare(
     >>> [(row.name, round(row.gain, 6), row.check.agrees) for row in table]
     [('NAG', 1.0, True), ('HB', 8.0, True)]
     """
-    quadratic = as_quadratic(quadratic)
+    quadratic = as_curvatures(quadratic)
     rows = []
     for name, method in _named(methods):
         check = cross_check(method, quadratic)
         top = peak(method, quadratic).eigenvalue if check.closed_form < math.inf else None
         rate = convergence_rate(method, quadratic)
         rows.append(ComparisonRow(name, method, rate, check.closed_form, check.omega, top, check))
-    return Comparison(tuple(rows), quadratic.mu, quadratic.L, quadratic.dimension)
+    dimension = quadratic.dimension if isinstance(quadratic, Quadratic) else None
+    return Comparison(tuple(rows), quadratic.mu, quadratic.L, dimension)
 
 
 def problem_text(mu: float, L: float) -> str:
@@ -112,15 +117,15 @@ def problem_text(mu: float, L: float) -> str:
     return f"mu = {mu:.9g}, L = {L:.9g}, kappa = {L / mu:.6g}, gain floor = {gain_floor(mu):.8g}"
 
 
-def _named(methods: object) -> list[tuple[str, Method]]:
-    if isinstance(methods, Method):
+def _named(methods: object) -> list[tuple[str, AnyMethod]]:
+    if isinstance(methods, (Method, LinearMethod, *SYSTEMS)):
         methods = [methods]
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         raise TypeError(
             f"methods must be a list or a dict of them, got {_checks.describe(methods)}"
         )
     keyed = methods.items() if isinstance(methods, Mapping) else ((None, m) for m in methods)
-    checked = [(key, _checks.instance("each of methods", m, Method)) for key, m in keyed]
+    checked = [(key, as_method(m, "each of methods")) for key, m in keyed]
     if not checked:
         raise ValueError("methods is empty; standard_methods(mu, L) gives eight to start from")
     return [(label(method) if key is None else str(key), method) for key, method in checked]
@@ -130,9 +135,7 @@ def _cells(row: ComparisonRow) -> list[str]:
     check = row.check
     return [
         row.name,
-        f"{row.method.alpha:.6g}",
-        f"{row.method.beta:.6g}",
-        f"{row.method.nu:.6g}",
+        *("-" if value is None else f"{value:.6g}" for value in parameters(row.method).values()),
         rate_text(row.rate),
         f"{check.closed_form:.8g}",
         f"{check.slycot:.8g}",

@@ -1,20 +1,23 @@
 """The command line."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from . import certify, compare, design
+from . import certify, compare, design, margins
 
 #: Each is a module with `add_arguments(parser)`, and `run(arguments)`, which returns a `Report`.
-_COMMANDS = {"compare": compare, "certify": certify, "design": design}
+_COMMANDS = {"compare": compare, "margins": margins, "certify": certify, "design": design}
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **kwargs: Any) -> None:
         # Abbreviations would break whenever a new flag shares a prefix.
         super().__init__(allow_abbrev=False, **kwargs)
+        # Before Python 3.14, argparse takes a coefficient such as -1e-3 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see {self.prog} --help")

@@ -7,8 +7,7 @@ from .._certificates.certify import certify_gain, certify_rate
 from .._certificates.results import Certificate
 from .._compare import problem_text
 from .._display import rate_text, text_table
-from .._tunings import standard_methods
-from .methods import add_method, method_data, own_method
+from .methods import add_methods, changes_text, given_methods
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
 
@@ -16,19 +15,19 @@ from .report import Report
 def add_arguments(parser: ArgumentParser) -> None:
     """The problem and the methods."""
     add_problem(parser)
-    add_method(parser)
+    add_methods(parser)
 
 
 def run(arguments: Namespace) -> Report:
     """Proved rate and gain for all smooth strongly convex functions."""
-    own, quadratic = own_method(arguments), given_problem(arguments)
+    quadratic = given_problem(arguments)
     mu, L = quadratic.mu, quadratic.L
     cells, rows = [], []
-    for name, method in (standard_methods(mu, L) | own).items():
+    for name, method, data in given_methods(arguments, quadratic):
         rate, gain = certify_rate(method, mu, L), certify_gain(method, mu, L)
         figures = [*bounds(rate, rate_text), *bounds(gain, "{:.7g}".format)]
         cells.append([name, *figures, _status(rate, gain)])
-        rows.append(method_data(name, method) | certificate_data(rate, gain))
+        rows.append(data | certificate_data(rate, gain))
     header = (
         "method",
         "quadratic rate",
@@ -38,7 +37,9 @@ def run(arguments: Namespace) -> Report:
         "status",
     )
     note = "Each certified figure has been checked in exact rational arithmetic."
-    text = f"{problem_text(mu, L)}\n\n{text_table(header, cells)}\n\n{note}"
+    text = (
+        f"{changes_text(arguments)}{problem_text(mu, L)}\n\n{text_table(header, cells)}\n\n{note}"
+    )
     return Report(text, problem_data(quadratic) | {"methods": rows})
 
 

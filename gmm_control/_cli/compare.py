@@ -4,8 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 
 from .. import _compare
-from .._tunings import standard_methods
-from .methods import add_method, method_data, own_method
+from .methods import add_methods, changes_text, given_methods
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
 
@@ -13,15 +12,16 @@ from .report import Report
 def add_arguments(parser: ArgumentParser) -> None:
     """The problem and the methods."""
     add_problem(parser)
-    add_method(parser)
+    add_methods(parser)
 
 
 def run(arguments: Namespace) -> Report:
     """Rate and H-infinity norm on a quadratic, in closed form and by slycot."""
-    own, quadratic = own_method(arguments), given_problem(arguments)
-    table = _compare.compare(standard_methods(quadratic.mu, quadratic.L) | own, quadratic)
+    quadratic = given_problem(arguments)
+    methods = given_methods(arguments, quadratic)
+    table = _compare.compare({name: method for name, method, _ in methods}, quadratic)
     rows = [
-        method_data(row.name, row.method)
+        given.data
         | {
             "rate": row.rate,
             "diverges": row.gain == math.inf,
@@ -34,7 +34,10 @@ def run(arguments: Namespace) -> Report:
             "omega": row.omega,
             "eigenvalue": row.eigenvalue,
         }
-        for row in table
+        for given, row in zip(methods, table, strict=True)
     ]
-    system = {"dimension": table.dimension, "slycot_system": table.rows[0].check.system}
-    return Report(str(table), problem_data(quadratic) | system | {"methods": rows})
+    # Two ends stand for --mu and --L.
+    system = {"dimension": table.dimension or 2, "slycot_system": table.rows[0].check.system}
+    return Report(
+        changes_text(arguments) + str(table), problem_data(quadratic) | system | {"methods": rows}
+    )

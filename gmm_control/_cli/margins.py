@@ -1,0 +1,55 @@
+"""The subcommand ``margins``."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .._analysis.margins import margins
+from .._analysis.norms import noise_gain
+from .._compare import problem_text
+from .._display import text_table
+from .._interval import Curvatures
+from .._linear import AnyMethod
+from .methods import add_methods, changes_text, given_methods
+from .problem import add_problem, given_problem, problem_data
+from .report import Report
+
+#: The heading of each figure of `margin_data`.
+HEADINGS = {
+    "gain_margin": "gain margin",
+    "phase_margin": "phase, degrees",
+    "delay_margin": "delay, steps",
+    "relative_noise_margin": "relative noise",
+    "noise_gain": "noise gain",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """The problem and the methods."""
+    add_problem(parser)
+    add_methods(parser)
+
+
+def run(arguments: Namespace) -> Report:
+    """Margins of gain, phase, delay and relative noise, and the gain of white noise."""
+    problem = given_problem(arguments)
+    rows = [
+        row.data | margin_data(row.method, problem) for row in given_methods(arguments, problem)
+    ]
+    diverges = ["diverges", *["-"] * (len(HEADINGS) - 1)]
+    cells = [
+        [
+            row["name"],
+            *([f"{row[key]:.5g}" for key in HEADINGS] if row["gain_margin"] else diverges),
+        ]
+        for row in rows
+    ]
+    table = text_table(["method", *HEADINGS.values()], cells)
+    text = f"{changes_text(arguments)}{problem_text(problem.mu, problem.L)}\n\n{table}"
+    return Report(text, problem_data(problem) | {"methods": rows})
+
+
+def margin_data(method: AnyMethod, problem: Curvatures) -> dict[str, Any]:
+    """The margins and the noise gain, for JSON."""
+    found = margins(method, problem)
+    figures = (found.gain, found.phase, found.delay, found.relative_noise)
+    return dict(zip(HEADINGS, (*figures, noise_gain(method, problem)), strict=True))

@@ -15,10 +15,9 @@ from matplotlib.transforms import offset_copy
 
 from .. import _checks
 from .._display import printable
+from .colors import CYCLE
 
-# The colors of Okabe and Ito, which color-blind readers can tell apart. Each comes with its own
-# dashes and marker, for print in grey.
-_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Each color comes with its own dashes and marker, for print in grey.
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _MARKERS = "os^vD<>PX*"
 
@@ -37,14 +36,14 @@ class Canvas:
     def next_style(self) -> dict[str, Any]:
         """The next color and dashes that the first panel has not seen, under the user's own."""
         turn = self._take("turns")
-        style = {"color": _COLORS[turn % len(_COLORS)], "linestyle": _DASHES[turn % len(_DASHES)]}
+        style = {"color": CYCLE[turn % len(CYCLE)], "linestyle": _DASHES[turn % len(_DASHES)]}
         return style | self._overrides
 
     def next_marker(self) -> dict[str, Any]:
         """The next hollow marker, so that points which coincide all stay visible."""
         turn = self._take("markers")
         look: dict[str, Any]
-        look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": _COLORS[turn % len(_COLORS)]}
+        look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": CYCLE[turn % len(CYCLE)]}
         look |= {"linestyle": "none", "fillstyle": "none", "markersize": 8, "markeredgewidth": 1.4}
         return look | {key: value for key, value in self._overrides.items() if key != "linestyle"}
 

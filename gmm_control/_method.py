@@ -52,7 +52,7 @@ class Method:
 
     @classmethod
     def from_sgd(
-        cls, lr: float, momentum: float = 0.0, dampening: float = 0.0, nesterov: bool = False
+        cls, lr: float, momentum: float | None = 0.0, dampening: float = 0.0, nesterov: bool = False
     ) -> "Method":
         """The method that SGD in PyTorch, optax or Keras runs at a constant learning rate.
 
@@ -61,7 +61,7 @@ class Method:
         Parameters
         ----------
         lr, momentum : float
-            As in the optimizer.
+            As in the optimizer. optax's ``momentum=None`` is 0.
         dampening : float
             PyTorch's; it scales the stepsize by ``1 - dampening`` from the second step on.
             As in PyTorch, it is ignored without momentum and refused with `nesterov`.
@@ -74,7 +74,7 @@ class Method:
         Method(alpha=0.1, beta=0.9, nu=0.9, name='SGD')
         """
         lr = _checks.positive("lr", lr)
-        momentum = _checks.nonnegative("momentum", momentum)
+        momentum = 0.0 if momentum is None else _checks.nonnegative("momentum", momentum)
         dampening = _checks.nonnegative("dampening", dampening)
         if _checks.flag("nesterov", nesterov) and dampening:
             raise ValueError(f"dampening must be 0 when nesterov is True, got {dampening}")
@@ -82,6 +82,29 @@ class Method:
             raise ValueError(f"dampening must be below 1, or no step is taken; got {dampening}")
         alpha = lr * (1 - dampening) if momentum else lr
         return cls(alpha, momentum, momentum if nesterov else 0.0, "SGD")
+
+    def to_sgd(self) -> dict[str, Any]:
+        """The keywords `lr`, `momentum` and `nesterov` with which `torch.optim.SGD` runs this.
+
+        Pass all three. With `nesterov`, the optimizer stores ``y[k]``, not ``x[k]``; for the gain
+        at that point, analyse ``loop_tf(method)``. Weight decay adds to both mu and L.
+
+        Raises
+        ------
+        ValueError
+            Unless `nu` is 0 or `beta`.
+
+        Examples
+        --------
+        >>> gmm.nesterov(1, 16).to_sgd()
+        {'lr': 0.0625, 'momentum': 0.6, 'nesterov': True}
+        """
+        if self.nu not in (0, self.beta):
+            raise ValueError(
+                f"SGD runs only nu = 0 or nu = beta, and this method has beta = {self.beta} and "
+                f"nu = {self.nu}; design it with family='hb' or 'nag', or write its two lines"
+            )
+        return {"lr": self.alpha, "momentum": self.beta, "nesterov": self.nu > 0}
 
     @classmethod
     def from_loop(cls, loop: System) -> "Method":

@@ -52,3 +52,21 @@ def test_dampening_applies_from_the_second_step():
 def test_impossible_dampening_is_refused(arguments):
     with pytest.raises(ValueError, match="dampening"):
         gmm.Method.from_sgd(*arguments)
+
+
+@pytest.mark.parametrize("tuning", [gmm.gradient_descent, gmm.heavy_ball, gmm.nesterov])
+def test_to_sgd_makes_the_optimizer_run_the_loop(tuning):
+    f = gmm.problems.smooth_nonquadratic(dimension=3)
+    method = tuning(f.mu, f.L)
+    y = gmm.simulate(gmm.loop_tf(method), f, np.ones(3), 30).iterates
+    np.testing.assert_allclose(y, sgd(f.gradient, np.ones(3), 30, **method.to_sgd()), atol=1e-13)
+    assert gmm.Method.from_sgd(**method.to_sgd()) == method
+
+
+def test_to_sgd_refuses_another_look_ahead():
+    with pytest.raises(ValueError, match="only nu = 0 or nu = beta"):
+        gmm.triple_momentum(1, 10).to_sgd()
+
+
+def test_no_momentum_as_optax_writes_it():
+    assert gmm.Method.from_sgd(0.1, momentum=None) == gmm.Method(0.1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,14 +108,17 @@ def _local_worst_case(method: AnyMethod, objective: Objective, h: float, size: f
     assert objective.hessian is not None
     hessian, last = objective.hessian, None
 
+    @lru_cache(maxsize=1)  # the Hessian of a quadratic objective is one object throughout
+    def resonance(local: Quadratic) -> tuple[float, int]:
+        if not converges(method, local):
+            return math.pi, -1
+        top = peak(method, local)
+        return top.omega, rank_of(local, top.eigenvalue)
+
     def errors(state: State) -> Array:
         nonlocal last
         local = as_quadratic(hessian(state.x), f"objective at step {state.step}")
-        if converges(method, local):
-            top = peak(method, local)
-            omega, rank = top.omega, rank_of(local, top.eigenvalue)
-        else:
-            omega, rank = math.pi, -1
+        omega, rank = resonance(local)
         direction = eigenvector(local, rank)
         # An eigenvector is known only up to its sign, or within its eigenspace, and errors that
         # jump about would cancel. So stay as close to the last direction as that allows.

@@ -119,7 +119,8 @@ def label(method: AnyMethod) -> str:
 
 
 def _given_name(system: System) -> str | None:
-    return None if re.match(r"sys\[\d+\]", system.name) else system.name
+    """Default names, python-control's and ours, end in a serial number."""
+    return None if re.search(r"\[\d+\](\$\w+)*$", system.name) else system.name
 
 
 def _unpickle(*stored: Any) -> LinearMethod:

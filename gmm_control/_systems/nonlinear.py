@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._linear import MethodLike, as_method, recursion_of
-from .realization import system_keywords
+from .keywords import system_keywords
 
 _LARGEST_DIMENSION = 100_000  # python-control names every signal
 
@@ -41,7 +41,8 @@ def nlsys(
     >>> ct.input_output_response(sys, np.arange(4), 0, [0, 0]).outputs.tolist()
     [0.0, 2.0, 3.0, 3.5]
     """
-    recursion = recursion_of(as_method(method)).rounded()
+    method = as_method(method)
+    recursion = recursion_of(method).rounded()
     weights = np.array(recursion[1:])
     _checks.function("gradient", gradient)
     d = _checks.count("dimension", dimension, most=_LARGEST_DIMENSION)
@@ -59,5 +60,5 @@ def nlsys(
     def iterate(time: float, state: Array, error: Array, params: object) -> Array:
         return points(state)[2]
 
-    keywords = system_keywords(kwargs, d, "distance", recursion.state_names(d))
+    keywords = system_keywords(kwargs, method, d, "distance", recursion.state_names(d))
     return ct.NonlinearIOSystem(update, iterate, **keywords)

@@ -1,6 +1,4 @@
-"""The state-space matrices of a method, and the keywords that name its signals."""
-
-from typing import Any
+"""The state-space matrices of a method."""
 
 import numpy as np
 
@@ -10,7 +8,6 @@ from .._linear import AnyMethod, recursion_of
 from .._mode.interface import OUTPUTS
 from .._quadratic.quadratic import Quadratic, spectrum_of
 from .._recursion import taps
-from .._signals import INPUT, OUTPUT, numbered
 
 
 def realization(method: AnyMethod, quadratic: Quadratic, output: str) -> tuple[Array, Array, Array]:
@@ -39,24 +36,3 @@ def realization(method: AnyMethod, quadratic: Quadratic, output: str) -> tuple[A
         C = gradient if output == "gradient" else np.kron(report, identity)
     # Adding zero turns -0, which python-control would print, into 0.
     return A + 0.0, -alpha * np.eye(states, d) + 0.0, C + 0.0
-
-
-def system_keywords(
-    given: dict[str, Any], dimension: int, output: str, states: list[str] | None = None
-) -> dict[str, Any]:
-    """python-control's keywords: those `given`, checked, over the defaults."""
-    keywords: dict[str, Any] = {
-        "name": None,
-        "dt": True,
-        "inputs": numbered(INPUT, dimension),
-        "outputs": numbered(OUTPUT[output], dimension),
-    }
-    if states:
-        keywords["states"] = states
-    if unknown := given.keys() - keywords.keys():
-        raise TypeError(f"unknown keywords {sorted(unknown)}; the choices are {sorted(keywords)}")
-    dt = given.get("dt", True)
-    if dt is None or dt is False or (dt is not True and _checks.real("dt", dt) <= 0):
-        raise ValueError(f"dt must be True or positive, as a method is discrete; got {dt}")
-    keywords |= {key: value for key, value in given.items() if value is not None}
-    return keywords | {"dt": dt if dt is True else float(dt)}

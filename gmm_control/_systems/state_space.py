@@ -6,22 +6,25 @@ import control as ct
 import numpy as np
 
 from .._analysis import norms, radii, spectral_sets, worst_case
+from .._analysis.margins import Margins, margins
 from .._linear import AnyMethod, MethodLike, as_method, recursion_of
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
 from .cross_check import CrossCheck, cross_check
-from .realization import realization, system_keywords
+from .keywords import system_keywords, warn_if_output_was_meant
+from .realization import realization
 
 _MATRICES = ("A", "B", "C", "D")
+_REBUILT = {*_MATRICES, "updfcn", "outfcn", "_method", "_quadratic", "_output", "_as_built"}
 
 
 class GMMStateSpace(ct.StateSpace):
     """The system from the gradient error to an output, as `ss` makes it.
 
     It is an ordinary `control.StateSpace`, and algebra on it gives plain ones. Each method below
-    is the function of the same name, applied to `method` and `quadratic`. Once a matrix has been
-    edited, or `dt` is no longer discrete, they raise ValueError instead of describing a system that
-    is gone. Those about the feedback ``w = Delta z`` or the worst input need the suboptimality
-    output.
+    is the function of the same name, whose help says more, applied to `method` and `quadratic`.
+    Once a matrix has been edited, or `dt` is no longer discrete, they raise ValueError instead of
+    describing a system that is gone. `noise_gain`, the worst input and those about the feedback
+    ``w = Delta z`` need the suboptimality output.
     """
 
     def __init__(
@@ -35,7 +38,9 @@ class GMMStateSpace(ct.StateSpace):
         self._output = output
         A, B, C = realization(self._method, self._quadratic, output)
         d = self._quadratic.dimension
-        keywords = system_keywords(kwargs, d, output, recursion_of(self._method).state_names(d))
+        warn_if_output_was_meant(kwargs, output)
+        states = recursion_of(self._method).state_names(d)
+        keywords = system_keywords(kwargs, self._method, d, output, states)
         super().__init__(A, B, C, np.zeros((d, d)), remove_useless_states=False, **keywords)
         self._as_built = {name: getattr(self, name).copy() for name in _MATRICES}
 
@@ -50,51 +55,70 @@ class GMMStateSpace(ct.StateSpace):
         return self._quadratic
 
     def convergence_rate(self) -> float:
-        """See `gmm_control.convergence_rate`."""
+        """The largest modulus of a pole. Below 1, the distance to x* falls like ``rate**k``."""
         return norms.convergence_rate(*self._source())
 
     def hinf_norm(self) -> float:
-        """See `gmm_control.hinf_norm`."""
+        """The worst-case l2 gain from the gradient error to the output; ``inf`` if it diverges.
+
+        For the suboptimality it is the least gamma for which, from the minimizer,
+        ``sum(f(x[k]) - f*) <= gamma**2 * sum(|w[k]|**2)``, and never below ``1 / sqrt(2 * mu)``.
+        It comes from the worst mode, with no search in the state space. `peak` says where it is.
+        """
         return norms.hinf_norm(*self._source(), output=self._output)
 
     def h2_norm(self) -> float:
-        """See `gmm_control.h2_norm`."""
+        """The root mean square of the output under white gradient errors of unit variance."""
         return norms.h2_norm(*self._source(), output=self._output)
 
+    def noise_gain(self) -> float:
+        """The largest H2 norm of one mode, to the suboptimality; ``inf`` if it diverges."""
+        return norms.noise_gain(*self._suboptimality_source())
+
     def peak(self) -> norms.Peak:
-        """See `gmm_control.peak`. The frequency is in rad per step, whatever `dt` is."""
+        """The H-infinity norm, and where it is attained: ``.gain .omega .eigenvalue``.
+
+        The frequency is in rad per step, whatever `dt` is. A divergent system raises ValueError.
+        """
         return norms.peak(*self._source(), output=self._output)
 
     def is_optimally_robust(self) -> bool:
-        """See `gmm_control.is_optimally_robust`."""
+        """Whether the gain to the suboptimality is the least possible, ``1 / sqrt(2 * mu)``."""
         return norms.is_optimally_robust(*self._source())
 
     def cross_check(self) -> CrossCheck:
-        """See `gmm_control.cross_check`."""
+        """The H-infinity norm beside a solver's: ``.agrees``, both values, and a ``.plot()``."""
         return cross_check(*self._source(), output=self._output)
 
+    def margins(self) -> Margins:
+        """The margins of the method's loop: ``.gain .phase .delay .relative_noise``."""
+        return margins(*self._source())
+
     def stability_radius(self, field: str = "complex") -> radii.StabilityRadius:
-        """See `gmm_control.stability_radius`."""
+        """The norm of the smallest Delta for which ``w = Delta z`` stops the method converging.
+
+        `field` is "complex" or "real". The result has ``.radius`` and the ``.perturbation``.
+        """
         return radii.stability_radius(*self._suboptimality_source(), field)
 
     def real_radius_bounds(self) -> tuple[float, float]:
-        """See `gmm_control.real_radius_bounds`."""
+        """Gürbüzbalaban's lower and upper bounds on the real stability radius of a `Method`."""
         return radii.real_radius_bounds(*self._suboptimality_source())
 
     def multiplicative_noise_level(self) -> float:
-        """See `gmm_control.multiplicative_noise_level`."""
+        """The complex stability radius as a share of the best that any method has."""
         return radii.multiplicative_noise_level(*self._source())
 
     def relative_noise_margin(self) -> float:
-        """See `gmm_control.relative_noise_margin`."""
+        """The p below which it converges under every error with ``|w[k]| <= p |grad f(y[k])|``."""
         return radii.relative_noise_margin(*self._source())
 
     def spectral_value_set(self, epsilon: float) -> spectral_sets.SpectralValueSet:
-        """See `gmm_control.spectral_value_set`."""
+        """Where feedback ``w = Delta z`` of norm at most `epsilon` can move the poles."""
         return spectral_sets.spectral_value_set(*self._suboptimality_source(), epsilon)
 
     def worst_case_input(self, h: float | None = None) -> worst_case.WorstCaseInput:
-        """See `gmm_control.worst_case_input`."""
+        """Errors of unit energy that nearly attain the norm; they decay by ``1 - h`` a step."""
         return worst_case.worst_case_input(*self._suboptimality_source(), h)
 
     def _edits(self) -> dict[str, Any]:
@@ -124,9 +148,9 @@ class GMMStateSpace(ct.StateSpace):
         # A StateSpace holds closures over itself, which can be neither pickled nor copied. So
         # pickle and copy build the system anew and then restore what has changed since.
         changed: dict[str, Any] = {name: np.array(matrix) for name, matrix in self._edits().items()}
-        for name in ("name", "dt", "params", "input_index", "output_index", "state_index"):
-            value = getattr(self, name)
-            changed[name] = dict(value) if isinstance(value, dict) else value
+        for name, value in vars(self).items():
+            if name not in _REBUILT:
+                changed[name] = dict(value) if isinstance(value, dict) else value
         return type(self), (self._method, self._quadratic, self._output), changed
 
 

@@ -12,7 +12,7 @@ from .._mode import mode_of
 from .._mode.interface import OUTPUTS, Mode
 from .._polynomial import without_common_factors
 from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
-from .realization import system_keywords
+from .keywords import system_keywords, warn_if_output_was_meant
 
 # An entry that sums several modes is refused if its coefficients hold fewer digits than this.
 _ACCURACY = 1e-6
@@ -51,7 +51,8 @@ def tf(
     _checks.choice("output", output, OUTPUTS)
     d = quadratic.dimension
     _limits.require_dimension("a transfer matrix", d, _limits.TRANSFER, "use ss")
-    keywords = system_keywords(kwargs, d, output)
+    warn_if_output_was_meant(kwargs, output)
+    keywords = system_keywords(kwargs, method, d, output)
 
     basis, eigenvalues = spectrum_of(quadratic).basis, quadratic.eigenvalues
     left = np.eye(d) if output == "suboptimality" else basis
@@ -83,10 +84,11 @@ def loop_tf(method: MethodLike, **kwargs: Any) -> ct.TransferFunction:
     >>> abs(closed.poles()).round(9).tolist()
     [0.5, 0.5]
     """
-    N, D, R = recursion_of(as_method(method)).polynomials()
+    method = as_method(method)
+    N, D, R = recursion_of(method).polynomials()
     if len(D) != 2 or R[1]:  # the three parameters stay in sight, even where they cancel
         N, D = without_common_factors([N, D])
-    keywords = system_keywords({"inputs": "u", "outputs": "y"} | kwargs, 1, "distance")
+    keywords = system_keywords({"inputs": "u", "outputs": "y"} | kwargs, method, 1, "distance")
     return ct.TransferFunction(N.astype(float), np.convolve(D, [1, -1]).astype(float), **keywords)
 
 

@@ -40,7 +40,9 @@ def test_keywords_name_things():
 @pytest.mark.parametrize("duplicate", COPIES)
 def test_survives_copy_and_pickle(duplicate):
     sys = gmm.ss(METHOD, HESSIAN, "distance", inputs=["a", "b", "c"], dt=0.5)
+    sys.repr_format, sys.note = "info", "mine"
     twin = duplicate(sys)
+    assert (twin.repr_format, twin.note) == ("info", "mine")
     assert type(twin) is gmm.GMMStateSpace
     assert (twin.hinf_norm(), twin.dt, twin.input_labels) == (sys.hinf_norm(), 0.5, ["a", "b", "c"])
     twin.A[:] = 0  # the twin's dynamics are its own
@@ -65,11 +67,12 @@ def test_an_edited_system_refuses_its_old_closed_forms(name, duplicate):
 def test_methods_are_the_functions():
     sys = gmm.ss(gmm.Method(0.1, 0.9), HESSIAN)
     names = [name for name in gmm.__all__ if name in vars(gmm.GMMStateSpace)]
-    assert len(names) == 12
+    assert len(names) == 14
     for name in names:
         extra = {"spectral_value_set": [0.1], "stability_radius": ["real"]}.get(name, [])
         expected = getattr(gmm, name)(sys.method, sys.quadratic, *extra)
         assert repr(getattr(sys, name)(*extra)) == repr(expected)
+        assert "See " not in getattr(sys, name).__doc__
 
 
 def test_algebra_gives_plain_systems():

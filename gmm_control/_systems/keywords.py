@@ -1,0 +1,85 @@
+"""python-control's keywords: the names of a system and of its signals, and its time base."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+from .. import _checks
+from .._linear import AnyMethod
+from .._signals import INPUT, OUTPUT, numbered
+
+_SIGNALS = ("inputs", "outputs", "states")
+_serial = itertools.count()  # `control.interconnect` needs each system to have a name of its own
+
+
+def system_keywords(
+    given: dict[str, Any],
+    method: AnyMethod,
+    dimension: int,
+    output: str,
+    states: list[str] | None = None,
+) -> dict[str, Any]:
+    """The keywords that were `given`, checked, over the defaults."""
+    keywords: dict[str, Any] = {
+        "name": _name(method),
+        "dt": True,
+        "inputs": numbered(INPUT, dimension),
+        "outputs": numbered(OUTPUT[output], dimension),
+    }
+    if states:
+        keywords["states"] = states
+    if unknown := given.keys() - keywords.keys():
+        raise TypeError(f"unknown keywords {sorted(unknown)}; the choices are {sorted(keywords)}")
+    dt = given.get("dt", True)
+    if dt is None or dt is False or (dt is not True and _checks.real("dt", dt) <= 0):
+        raise ValueError(f"dt must be True or positive, as a method is discrete; got {dt}")
+    for key, value in given.items():
+        if value is not None:
+            keywords[key] = _labels(key, value, len(keywords[key])) if key in _SIGNALS else value
+    return keywords | {"dt": dt if dt is True else float(dt)}
+
+
+def warn_if_output_was_meant(given: dict[str, Any], output: str) -> None:
+    """``outputs="distance"`` is one letter away from what gives the distance."""
+    labels = given.get("outputs")
+    for label in labels if isinstance(labels, (list, tuple)) else [labels]:
+        if isinstance(label, str) and (meant := label.partition("[")[0]) in OUTPUT.keys() - {
+            output
+        }:
+            _checks.warn(
+                f"outputs= only labels the signal, which is the {output}; for the {meant}, pass "
+                f"output={meant!r}"
+            )
+            return
+
+
+def _name(method: AnyMethod) -> str:
+    """As python-control's ``sys[3]``. It reads a dot and a leading minus, and plots read ``$``."""
+    stem = re.sub(r"^-|[^-+,()\w ]", "_", method.name or "method")
+    return f"{stem}[{next(_serial)}]"
+
+
+def _labels(key: str, value: Any, needed: int) -> int | list[str]:
+    """A count, a name or names, if there is one for each signal."""
+    labels: int | list[str]
+    if isinstance(value, Integral):
+        labels = count = _checks.count(key, value, least=0)
+    else:
+        labels = (
+            list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        )
+        if not all(isinstance(label, str) for label in labels):
+            raise TypeError(
+                f"{key} must be a count, a name or a list of names, got {_checks.describe(value)}"
+            )
+        count = len(labels)
+        if len(set(labels)) < count:
+            raise ValueError(f"{key} holds a name twice; give each signal its own")
+    if count != needed:
+        raise ValueError(
+            f"{key} gives {count}, but this system has {needed} {key}; pass a list of {needed} "
+            f"names, or leave {key} out"
+        )
+    return labels

@@ -1,15 +1,56 @@
 """Tell a run that diverges from a transient."""
 
 import math
+from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from .._checks import EPS, Array
 from .._linear import AnyMethod, recursion_of
-from .objective import Objective
+from .._mode import mode_of, mode_type
+from .._quadratic.quadratic import Quadratic, spectrum_of
+from .objective import ConstantHessian, Objective
 
 
-def ran_away(
+def diverges(
+    method: AnyMethod,
+    objective: Objective,
+    iterates: Array,
+    history: Array,
+    errors: Array,
+    fed: bool,
+) -> bool:
+    """Whether a run diverges: by the poles on a quadratic, and otherwise by how far it has gone.
+
+    Errors that are `fed` from the state move the poles, so then the run must also have risen.
+    """
+    if isinstance(objective.hessian, ConstantHessian) and len(iterates):
+        away = np.vstack([history, iterates[-1]]) != objective.minimizer
+        stirred = away.any(axis=0) | errors.any(axis=0)
+        rose = not fed or objective.value(iterates[-1]) > objective.value(iterates[0])
+        if rose and _has_unstable_mode(method, objective.hessian.quadratic, stirred):
+            return True
+    return _ran_away(method, objective, iterates, history, errors, fed)
+
+
+def _has_unstable_mode(method: AnyMethod, quadratic: Quadratic, stirred: Any) -> bool:
+    """Among the coordinates that were `stirred`; the others sit exactly at the minimizer."""
+    unstable, where = mode_type(method).unstable(method, quadratic.mu, quadratic.L)
+    if not unstable or not stirred.any():
+        return False
+    spectrum = spectrum_of(quadratic)
+    held = spectrum.hessian
+    if not (stirred.all() or isinstance(held, LinearOperator)):
+        part = Quadratic(held[stirred] if held.ndim == 1 else held[stirred][:, stirred])
+        return _has_unstable_mode(method, part, stirred[stirred])
+    if where in (quadratic.mu, quadratic.L):
+        return True
+    # The unstable window is inside, and only eigenvalues that are at hand can be looked for there.
+    return spectrum.is_direct and not mode_of(method, quadratic.eigenvalues).stable().all()
+
+
+def _ran_away(
     method: AnyMethod,
     objective: Objective,
     iterates: Array,

@@ -13,7 +13,17 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._display import Result
-from .._quadratic.quadratic import QuadraticLike, as_quadratic, spectrum_of
+from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
+
+
+@dataclass(frozen=True)
+class ConstantHessian:
+    """The `hessian` of an objective that is known to be a quadratic."""
+
+    quadratic: Quadratic
+
+    def __call__(self, x: Array) -> Quadratic:
+        return self.quadratic
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -95,7 +105,7 @@ class Objective(Result):
         return cls(
             value,
             lambda x: product(x - center),
-            hessian=lambda x: quadratic,
+            hessian=ConstantHessian(quadratic),
             minimizer=center,
             minimum=minimum,
             mu=quadratic.mu,

@@ -23,7 +23,7 @@ from .._linear import (
 from .._plots.signals import plot_trajectory
 from .._quadratic.quadratic import QuadraticLike
 from .._recursion import Recursion
-from .divergence import ran_away
+from .divergence import diverges
 from .objective import Objective, as_objective, checked_value, with_minimizer
 
 
@@ -50,7 +50,8 @@ class Trajectory(Result):
     errors : ndarray of shape (d, steps)
         ``w[k]``. The last one acts after the last iterate.
     diverged : bool
-        Whether the iterates overflowed, or went ten times farther than a convergent method
+        On a quadratic, whether the run stirs a mode whose rate is 1 or more, however short it is.
+        Also whether the iterates overflowed, or went ten times farther than a convergent method
         can go on a quadratic from that start and with those errors.
     method : Method or LinearMethod
     """
@@ -143,7 +144,7 @@ def simulate_from(
     iterates, values = np.full((steps, x.size), math.inf), np.full(steps, math.inf)
     with np.errstate(all="ignore"):
         done = _run(recursion, objective, history, applied, choose, iterates, values)
-        diverged = ran_away(method, objective, iterates[:done], history, applied, bool(choose))
+        diverged = diverges(method, objective, iterates[:done], history, applied, bool(choose))
         if done < steps and not diverged and done and _undefined(objective, iterates[done]):
             raise ValueError(
                 f"objective or its gradient is not a number at step {done}, though the iterates "

@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given
-from support import generators, stable_case
+from support import generators, loop, stable_case
 
 import gmm_control as gmm
 
@@ -60,6 +61,36 @@ def test_divergence_is_reported_without_nan(steps, errors):
     assert run.iterates.shape == (2, steps)
     assert not any(np.isnan(a).any() for a in (run.iterates, run.suboptimality, run.errors))
     assert (run.suboptimality[-1] == math.inf) == (steps == 5000)
+
+
+@pytest.mark.parametrize("held", [list, np.diag, scipy.sparse.diags_array])
+@pytest.mark.parametrize("steps", [2, 60])
+def test_on_a_quadratic_the_rate_decides(held, steps):
+    def diverged(x0, errors=None, alpha=0.21):
+        f = gmm.Objective.from_quadratic(held([1.0, 10, 11]), minimizer=[1, 1, 1])
+        return gmm.simulate(gmm.Method(alpha), f, x0, steps, errors).diverged
+
+    assert diverged([2, 2, 2])
+    assert diverged([100, 1.001, 1])  # f still falls, and the slowest mode is not the one stirred
+    assert diverged([1, 1, 1], np.ones((3, steps)))
+    assert diverged([2, 2, 2], lambda state: 0.01 * state.gradient)
+    assert not diverged([2, 2, 2], alpha=0.18)
+    assert not diverged([1, 1, 1])
+    assert not diverged([2, 1, 1])
+    assert not diverged([2, 2, 2], lambda state: -0.5 * state.gradient)  # which halves the step
+
+
+def test_a_slow_rise_is_divergence():
+    run = gmm.simulate(gmm.Method(0.21), [1, 10], [1, 1], 60)
+    assert run.suboptimality[[0, -1]] == pytest.approx([5.5, 5 * 1.1**118])
+    assert run.diverged
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unstable_window_counts_only_if_an_eigenvalue_is_in_it():
+    method = loop([0.18, -0.11, 0.04], [1, -1.4, 0.6])  # unstable near 3.96
+    assert gmm.simulate(method, [1, 4, 10], [1, 1, 1], 20).diverged
+    assert not gmm.simulate(method, [1, 10], [1, 1], 20).diverged
 
 
 def test_overflow_inside_the_users_function_is_divergence():

@@ -15,7 +15,8 @@ from matplotlib.transforms import offset_copy
 
 from .. import _checks
 from .._display import printable
-from .colors import CYCLE
+from .claim import claim
+from .colors import CYCLE, method_color
 
 # Each color comes with its own dashes and marker, for print in grey.
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -28,22 +29,22 @@ _STATE = "_gmm_control"  # the attribute in which an Axes remembers what has bee
 class Canvas:
     """One call of ``plot``: its axes, the style of its lines, and what it drew."""
 
-    def __init__(self, axes: list[Axes], label: str, overrides: dict[str, Any]) -> None:
-        self.axes, self.label, self._overrides = axes, label, overrides
+    def __init__(self, axes: list[Axes], name: str, label: str, overrides: dict[str, Any]) -> None:
+        self.axes, self._name, self.label, self._overrides = axes, name, label, overrides
         self.lines: list[list[Line2D]] = [[] for _ in axes]
         self.result: Any = None
 
     def next_style(self) -> dict[str, Any]:
-        """The next color and dashes that the first panel has not seen, under the user's own."""
-        turn = self._take("turns")
-        style = {"color": CYCLE[turn % len(CYCLE)], "linestyle": _DASHES[turn % len(_DASHES)]}
+        """A color and dashes that the first panel has not seen, under the user's own."""
+        dashes = _DASHES[self._take("turns") % len(_DASHES)]
+        style = {"color": self._color(self._name, "lines"), "linestyle": dashes}
         return style | self._overrides
 
-    def next_marker(self) -> dict[str, Any]:
+    def next_marker(self, name: str = "") -> dict[str, Any]:
         """The next hollow marker, so that points which coincide all stay visible."""
         turn = self._take("markers")
         look: dict[str, Any]
-        look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": CYCLE[turn % len(CYCLE)]}
+        look = {"marker": _MARKERS[turn % len(_MARKERS)], "color": self._color(name, "markers")}
         look |= {"linestyle": "none", "fillstyle": "none", "markersize": 8, "markeredgewidth": 1.4}
         return look | {key: value for key, value in self._overrides.items() if key != "linestyle"}
 
@@ -77,6 +78,12 @@ class Canvas:
             turn = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
             self.line(panel, turn.real, turn.imag, "unit circle", color="0.3", linewidth=0.8)
 
+    def _color(self, name: str, among: str) -> str:
+        """That of the method called `name`; if it has none, or is there already, the next free."""
+        choices = (method_color(name), *CYCLE)
+        free = (color for color in choices if color and self.once(0, (among, color)))
+        return next(free, None) or CYCLE[self._take("repeats") % len(CYCLE)]
+
     def _take(self, counter: str) -> int:
         state = _state(self.axes[0])
         state[counter] += 1
@@ -94,10 +101,10 @@ def canvas(
     python-control; otherwise it gets a new figure. `legend` is where legends go by default.
     """
     options = dict(options)
-    label = _checks.instance("label", _given(options.pop("label", None), label), str)
+    entry = _checks.instance("label", _given(options.pop("label", None), label), str)
     title = _given(options.pop("title", None), title)
     place, show_legend = options.pop("legend_loc", None), options.pop("show_legend", None)
-    params = _given(options.pop("rcParams", None), ct.rcParams)
+    params = _given(options.pop("rcParams", None), ct.config.defaults["ctrlplot.rcParams"])
     try:
         overrides = normalize_kwargs(options, Line2D)
         Line2D([], [], **overrides)
@@ -106,11 +113,13 @@ def canvas(
 
     with plt.rc_context(params):
         axes = _own_axes(kind, panels, stacked, size) if ax is None else _given_axes(ax, panels)
-        drawing = Canvas(axes, label, overrides)
+        drawing = Canvas(axes, label, entry, overrides)
         yield drawing
         figure = axes[0].figure
         hidden = show_legend is False or place is False
         legends = [None if hidden else _legend(panel, place, legend) for panel in axes]
+        for panel in figure.axes if ax is None else axes:
+            _make_ticks(panel)
         if ax is None and title is not False:
             figure.suptitle(printable(str(title)), parse_math=False)
 
@@ -130,7 +139,8 @@ def _given(value: Any, default: Any) -> Any:
 def _state(axes: Axes) -> dict[str, Any]:
     state = vars(axes).get(_STATE)
     if state is None or state["patch"] is not axes.patch:  # Axes.clear makes a new patch
-        state = {"patch": axes.patch, "turns": 0, "markers": 0, "entries": [], "seen": set()}
+        state = {"patch": axes.patch, "turns": 0, "markers": 0, "repeats": 0}
+        state |= {"entries": [], "seen": set()}
         vars(axes)[_STATE] = state
     return state
 
@@ -140,7 +150,9 @@ def _own_axes(kind: str, panels: int, stacked: bool, size: tuple[float, float]) 
     if current and (same := [a for a in current.axes if _state(a).get("kind") == kind]):
         return same
     figure = current if current and not current.axes else plt.figure(figsize=size)
-    figure.set_layout_engine("constrained")
+    if figure.get_layout_engine() is None:
+        figure.set_layout_engine("tight")  # python-control's own, which `set_plot_title` needs
+    claim(figure)
     shape = (panels, 1) if stacked else (1, panels)
     axes = list(figure.subplots(*shape, sharex=stacked, squeeze=False).flat)
     for panel in axes:
@@ -155,6 +167,13 @@ def _given_axes(ax: Any, panels: int) -> list[Axes]:
     return axes
 
 
+def _make_ticks(axes: Axes) -> None:
+    """Matplotlib would make them when it draws, by which time our `rcParams` no longer hold."""
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.get_major_ticks(1)
+        axis.get_minor_ticks(1)
+
+
 def _legend(axes: Axes, place: Any, side: _Side) -> Any:
     ours = _state(axes)["entries"]
     handles = [*ours, *(h for h in axes.get_legend_handles_labels()[0] if h not in ours)]
@@ -166,11 +185,12 @@ def _legend(axes: Axes, place: Any, side: _Side) -> Any:
     elif side == "right":
         where = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0}
     else:
-        under_label = offset_copy(axes.transAxes, axes.figure.figure, y=-32, units="points")
+        drop = 3.2 * plt.rcParams["font.size"]
+        under_label = offset_copy(axes.transAxes, axes.figure.figure, y=-drop, units="points")
         where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
         where["bbox_transform"] = under_label
     # Matplotlib hides a label that begins with "_" and typesets one with "$", so set them after.
-    legend = axes.legend(handles, ["label"] * len(handles), fontsize="small", **where)
+    legend = axes.legend(handles, ["label"] * len(handles), **where)
     for text, handle in zip(legend.get_texts(), handles, strict=True):
         text.set(text=printable(str(handle.get_label())), parse_math=handle not in ours)
     return legend

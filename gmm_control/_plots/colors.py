@@ -1,5 +1,7 @@
 """One color for each named method, in every figure."""
 
+import re
+
 #: The colors of Okabe and Ito, which color-blind readers can tell apart, for unnamed lines in turn.
 CYCLE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
@@ -19,5 +21,8 @@ _METHODS = {
 
 
 def method_color(name: str | None) -> str | None:
-    """The color of a standard method or of a family, by its label; None for any other."""
-    return _METHODS.get(name or "")
+    """The color of a standard method or of a family, by its label; None for any other.
+
+    The label may go on, as in "HB: gain 1.02", "HB (diverges)" and "HB front".
+    """
+    return _METHODS.get(re.split(r":| \(| front", name or "")[0])

@@ -1,0 +1,84 @@
+"""Our plots and python-control's, in one program."""
+
+import warnings
+
+import control as ct
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import gmm_control as gmm
+
+METHOD, SPECTRUM = gmm.Method(0.1, 0.9), [1, 10]
+LOOP = gmm.loop_tf(METHOD)
+OURS = {
+    "one panel": lambda **options: gmm.cross_check(METHOD, SPECTRUM).plot(**options),
+    "two stacked": lambda **options: gmm.worst_case_input(METHOD, SPECTRUM, 0.1).plot(**options),
+}
+THEIRS = {
+    "singular values": lambda: ct.singular_values_plot(gmm.ss(METHOD, SPECTRUM)),
+    "bode": lambda: ct.bode_plot(LOOP),
+    "poles": lambda: ct.pole_zero_plot(LOOP),
+    "locus": lambda: ct.root_locus_plot(LOOP, interactive=False),
+    "step": lambda: ct.step_response(ct.feedback(LOOP), 20).plot(),
+}
+
+
+def count_lines(figure):
+    return [len(axes.lines) for axes in figure.axes]
+
+
+@pytest.mark.parametrize("theirs", THEIRS)
+@pytest.mark.parametrize("ours", OURS)
+def test_neither_draws_into_the_figure_of_the_other(ours, theirs):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        first = OURS[ours]().figure
+        assert plt.gcf() is first
+        drawn = count_lines(first)
+        second = THEIRS[theirs]().figure
+        assert second is not first
+        assert count_lines(first) == drawn
+        drawn = count_lines(second)
+        assert OURS[ours]().figure is not second
+        assert count_lines(second) == drawn
+
+
+@pytest.mark.parametrize("ours", OURS)
+def test_set_plot_title(ours):
+    plot = OURS[ours]()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        plot.set_plot_title("mine")
+        plot.figure.canvas.draw()
+    assert plot.figure.get_suptitle() == "mine"
+
+
+def test_python_control_draws_on_our_axes_when_it_is_given_them():
+    plot = gmm.spectral_value_set(METHOD, SPECTRUM, 0.1).plot()
+    before = count_lines(plot.figure)
+    assert ct.pole_zero_plot(LOOP, ax=plot.axes[0, 0]).figure is plot.figure
+    assert count_lines(plot.figure) > before
+
+
+def test_rcparams_are_those_of_python_control(monkeypatch):
+    def sizes(plot):
+        plot.figure.canvas.draw()
+        axes = np.ravel(plot.axes)[0]
+        return axes.xaxis.label.get_size(), axes.get_xticklabels()[-1].get_size()
+
+    monkeypatch.setitem(ct.rcParams, "axes.labelsize", 21)
+    monkeypatch.setitem(ct.rcParams, "xtick.labelsize", 17)
+    assert sizes(THEIRS["singular values"]())[0] == 21
+    assert sizes(OURS["one panel"]()) == (21, 17)
+    plt.close("all")
+    assert sizes(OURS["one panel"](rcParams={"axes.labelsize": 5}))[0] == 5
+
+
+def test_a_method_has_one_color_in_every_figure():
+    method = gmm.heavy_ball(*SPECTRUM)
+    gmm.simulate(gmm.nesterov(*SPECTRUM), SPECTRUM, [1, 1], 9).plot()
+    run = gmm.simulate(method, SPECTRUM, [1, 1], 9).plot()
+    worst = gmm.worst_case_input(method, SPECTRUM, 0.1).plot()
+    first, second = run.axes[0, 0].lines
+    assert first.get_color() != second.get_color() == worst.lines[0, 0][0].get_color()

@@ -53,7 +53,7 @@ def rate_text(rate: float) -> str:
 
 def curvature_text(mu: float, L: float) -> str:
     """The curvatures, for the title of a figure."""
-    return f"mu = {mu:.4g}, L = {L:.4g}"
+    return f"\u03bc = {mu:.4g}, L = {L:.4g}"
 
 
 def printable(text: str) -> str:

@@ -22,6 +22,7 @@ RESULTS = {
     "run": lambda: gmm.simulate(METHOD, SPECTRUM, [1, 1, 1], 20),
     "cycle": lambda: gmm.find_cycle(gmm.Method(1 / 9, 4 / 9, name=NAME), 1, 25),
     "comparison": lambda: gmm.compare([METHOD, gmm.Method(1)], SPECTRUM),
+    "margins": lambda: gmm.margins(METHOD, SPECTRUM),
     "check": lambda: gmm.cross_check(METHOD, SPECTRUM),
 }
 
@@ -144,7 +145,13 @@ def test_comparison_lists_a_divergent_method_without_a_point():
 def test_spectral_sets_reach_their_radii():
     critical = 1 / gmm.hinf_norm(METHOD, SPECTRUM)
     lines = by_label(RESULTS["set"]().plot(epsilons=[critical]))
-    assert list(lines) == ["ε = 0.2", "ε = 0.3937", "poles", "unit circle"]
+    assert list(lines) == ["ε = 0.2", "ε = 0.3937", "critical ε = 0.3937", "poles", "unit circle"]
+    outline = lines["ε = 0.3937"].get_xydata()
+    for star in lines["critical ε = 0.3937"].get_xydata():
+        assert np.hypot(*star) == pytest.approx(1)
+        assert np.nanmin(np.hypot(*(outline - star).T)) < 1e-3
+    divergent = gmm.spectral_value_set(gmm.Method(1), SPECTRUM, 0.2).plot(plt.subplots()[1])
+    assert list(by_label(divergent)) == ["ε = 0.2", "poles", "unit circle"]
     assert np.nanmax(np.hypot(*lines["ε = 0.3937"].get_xydata().T)) == pytest.approx(1, abs=1e-6)
     np.testing.assert_allclose(np.hypot(*lines["poles"].get_xydata().T), [0.9**0.5] * 6)
 

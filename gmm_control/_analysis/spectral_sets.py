@@ -80,14 +80,25 @@ class SpectralValueSet(Result):
     def plot(
         self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any
     ) -> ct.ControlPlot:
-        """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes."""
+        """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes.
+
+        A star marks where the set of the critical size, ``1 / hinf_norm``, touches the circle.
+        """
         others = [] if epsilons is None else _checks.vector("epsilons", epsilons).tolist()
         boundaries = {}
         for size in sorted({self.epsilon, *others}):
             own = size == self.epsilon
             region = self if own else spectral_value_set(self.method, self._eigenvalues, size)
             boundaries[size] = region.boundary
-        return plot_spectral_sets(boundaries, self.poles, label(self.method), ax, kwargs)
+        name = label(self.method)
+        return plot_spectral_sets(boundaries, self.poles, self._critical(), name, ax, kwargs)
+
+    def _critical(self) -> tuple[float, float] | None:
+        """The size at which the set reaches the unit circle, and the angle; None if it is past."""
+        with np.errstate(all="ignore"):
+            gains = mode_of(self.method, self._eigenvalues).gain()
+        loudest = mode_of(self.method, float(self._eigenvalues[gains.argmax()]))
+        return (1 / loudest.gain(), float(loudest.peak_omega())) if loudest.stable() else None
 
     def _excess(self, z: Complex) -> Array:
         """The least ``|p| - epsilon * weight * |R|`` over the modes, relative to its terms."""

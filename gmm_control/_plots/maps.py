@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 
 from .._checks import Array
 from .canvas import Canvas, canvas
@@ -22,6 +24,7 @@ _DIVERGENT: dict[str, Any] = {
 }
 _ROBUST = "#D55E00"
 _GAIN_RANGE = 100  # the gain grows without bound near divergence, so its scale ends this far up
+_GAIN_LEVELS = np.array([1.4, 2.8, 7])  # of the level curves, over the least gain
 
 
 def plot_parameter_map(
@@ -93,6 +96,7 @@ def _images(
         bar = axes.figure.colorbar(image, ax=axes, label=name, extend="neither" if panel else "max")
         if not panel:
             plain_log_ticks(bar.ax.yaxis)
+        _contours(axes, grid, shown, _GAIN_LEVELS * least if not panel else None)
         axes.set(xlabel=_SYMBOLS[names[0]], ylabel=_SYMBOLS[names[1]])
         if not stable.all():
             axes.add_patch(_backdrop(axes))
@@ -103,6 +107,19 @@ def _images(
                 axes.contour(*grid, robust, [0.5], colors=_ROBUST, linewidths=1.5)
             key = Patch(facecolor="none", edgecolor=_ROBUST, hatch="..", linewidth=1.5)
             drawing.explain(panel, key, "optimally robust")
+
+
+def _contours(axes: Axes, grid: list[Array], values: Any, levels: Array | None) -> None:
+    """Labelled level curves: at `levels` rounded to two digits, or else at a few round values."""
+    if not values.count():
+        return
+    low, high = values.min(), values.max()
+    wanted = MaxNLocator(5, steps=[1, 2, 5]).tick_values(low, high) if levels is None else levels
+    if inside := sorted({level for x in wanted if low < (level := float(f"{x:.2g}")) < high}):
+        lines = axes.contour(*grid, values, inside, colors="k", linewidths=0.6)
+        halo = [withStroke(linewidth=2, foreground="white")]
+        for text in axes.clabel(lines, fmt="%g", fontsize="x-small"):
+            text.set(path_effects=halo, in_layout=False)
 
 
 def _backdrop(axes: Axes) -> Patch:

@@ -13,11 +13,15 @@ from .canvas import canvas
 def plot_spectral_sets(
     boundaries: Mapping[float, Sequence[Complex]],
     poles: Complex,
+    critical: tuple[float, float] | None,
     name: str,
     ax: Any,
     options: dict[str, Any],
 ) -> ct.ControlPlot:
-    """The arcs that bound the set for each epsilon, with the poles and the unit circle."""
+    """The arcs that bound the set for each epsilon, with the poles and the unit circle.
+
+    `critical` is the epsilon at which the set reaches the circle, and the angle at which it does.
+    """
     title = f"Spectral value sets of {name}"
     with canvas(
         ax, "spectral sets", options, label="", title=title, size=(7.6, 4.8), legend="right"
@@ -28,6 +32,10 @@ def plot_spectral_sets(
             pieces = [piece for arc in arcs for piece in (arc, np.ma.masked_all(1))]
             z = np.ma.concatenate(pieces)
             c.line(0, z.real, z.imag, f"{prefix}\u03b5 = {epsilon:.4g}", **c.next_style())
+        if critical and c.once(0, critical):
+            z = np.exp(1j * critical[1] * np.array([1, -1]))
+            look = {"marker": "*", "ms": 13, "mfc": "gold", "color": "k", "ls": "none", "zorder": 3}
+            c.line(0, z.real, z.imag, f"{prefix}critical \u03b5 = {critical[0]:.4g}", **look)
         if c.once(0, poles.tobytes()):
             entry = "poles" if c.once(0, "poles") else None
             c.line(0, poles.real, poles.imag, entry, color="k", linestyle="none", marker="x")

@@ -6,6 +6,7 @@ axes, whatever they show. It offers no way to decline, and our figure must stay 
 Should the function be renamed, its plots overlay on ours as they do on each other.
 """
 
+import inspect
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -21,8 +22,9 @@ def claim(figure: Figure) -> None:
 
 
 def _get_axes(figure: Figure) -> Sequence[Any]:
-    caller = sys._getframe(1)
-    if caller.f_code.co_name != "_process_ax_keyword":
+    frame = inspect.currentframe()
+    caller = frame.f_back if frame else None
+    if not caller or caller.f_code.co_name != "_process_ax_keyword":
         return figure.axes
     if not caller.f_locals.get("create_axes", True):  # pole-zero plots go on to use `plt.gca`
         plt.figure()

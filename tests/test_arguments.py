@@ -174,30 +174,54 @@ def test_users_arrays_are_neither_changed_nor_aliased():
 extreme = st.floats(1e-300, 1e300) | st.floats(1e-3, 2)
 
 
+OF_ANY_METHOD = (
+    gmm.convergence_rate,
+    gmm.hinf_norm,
+    gmm.h2_norm,
+    gmm.noise_gain,
+    gmm.peak,
+    gmm.relative_noise_margin,
+    gmm.multiplicative_noise_level,
+    gmm.worst_case_input,
+    gmm.cross_check,
+    lambda *case: gmm.stability_radius(*case, "real").perturbation,
+    lambda *case: gmm.spectral_value_set(*case, 1.0).contains(0.5),
+    lambda *case: gmm.simulate(*case, [1, 1], 5).suboptimality,
+)
+
+
+def assert_an_answer_or_a_way_out(function, *arguments):
+    try:
+        text = repr(function(*arguments))
+    except ValueError as error:
+        text = str(error)
+        assert ";" in text  # ours name a way out; NumPy's and Python's own do not
+    assert "nan" not in text
+
+
 @settings(max_examples=400)
 @given(extreme, extreme | st.just(0), extreme | st.just(0), extreme, extreme)
 def test_no_nan_and_no_warning_at_any_magnitude(alpha, beta, nu, first, second):
     method, spectrum = gmm.Method(alpha, beta, nu), [first, second]
     for function in (
-        gmm.convergence_rate,
-        gmm.hinf_norm,
-        gmm.h2_norm,
-        gmm.peak,
+        *OF_ANY_METHOD,
         gmm.real_radius_bounds,
-        gmm.relative_noise_margin,
-        gmm.multiplicative_noise_level,
-        gmm.worst_case_input,
-        gmm.cross_check,
-        lambda *case: gmm.stability_radius(*case, "real").perturbation,
-        lambda *case: gmm.spectral_value_set(*case, 1.0).contains(0.5),
-        lambda *case: gmm.simulate(*case, [1, 1], 5).suboptimality,
         lambda *case: gmm.parameter_map(alpha, beta, nu, spectrum),
         lambda *case: gmm.certify_rate(method, *sorted(spectrum)),
         lambda *case: gmm.certify_gain(method, *sorted(spectrum)),
     ):
-        try:
-            text = repr(function(method, spectrum))
-        except ValueError as error:
-            text = str(error)
-            assert ";" in text  # ours name a way out; NumPy's and Python's own do not
-        assert "nan" not in text
+        assert_an_answer_or_a_way_out(function, method, spectrum)
+
+
+@pytest.mark.filterwarnings("ignore:this answer is for the two eigenvalues")
+@settings(max_examples=40)
+@given(extreme, extreme | st.just(0), extreme, extreme, st.integers(0, 3), st.booleans())
+def test_nor_with_a_delay_or_an_average(alpha, beta, first, second, delay, average):
+    def changed(function, kind):
+        method = gmm.delayed(gmm.Method(alpha, beta, beta / 2), delay)
+        return function(gmm.averaged(method) if average else method, kind(*sorted([first, second])))
+
+    for function in (*OF_ANY_METHOD, gmm.margins):
+        assert_an_answer_or_a_way_out(changed, function, lambda *ends: ends)
+    for function in (gmm.convergence_rate, gmm.hinf_norm, gmm.margins):
+        assert_an_answer_or_a_way_out(changed, function, gmm.Interval)

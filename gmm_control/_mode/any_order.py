@@ -31,7 +31,8 @@ class AnyOrderMode(Mode):
 
     def __init__(self, loop: OpenLoop, eigenvalue: Values) -> None:
         self._loop, self.alpha, self.eigenvalue = loop, loop.alpha, eigenvalue
-        self.at_one = loop.alpha * eigenvalue
+        with np.errstate(over="ignore"):  # such a mode diverges
+            self.at_one = loop.alpha * eigenvalue
 
     @classmethod
     def of(cls, method: AnyMethod, eigenvalue: Values) -> "AnyOrderMode":

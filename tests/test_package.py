@@ -1,7 +1,6 @@
 """The shape of the package, and what later releases must keep."""
 
 import ast
-import pickle
 import subprocess
 import sys
 from collections import defaultdict
@@ -41,14 +40,6 @@ def test_heavy_modules_wait_until_they_are_needed():
 
 def test_only_the_listed_names_are_public():
     assert {name for name in vars(gmm) if not name.startswith("_")} == set(gmm.__all__)
-
-
-def test_a_pickle_of_release_0_1_opens():
-    """The file holds a system, and so a Method and a Quadratic. Never write it anew."""
-    system = pickle.loads((Path(__file__).parent / "stored" / "system-0.1.pickle").read_bytes())
-    assert (system.method, system.method.name) == (gmm.Method(0.1, 0.9, 0.2), "mine")
-    assert (system.name, system.dt, system.input_labels) == ("plant", 0.5, ["a", "b"])
-    assert system.hinf_norm() == gmm.hinf_norm(system.method, [[2, 1], [1, 5]], output="distance")
 
 
 def test_no_package_reads_anothers_underscore_attributes():

@@ -17,16 +17,18 @@ def hessian(dimension: int) -> np.ndarray:
 def norm() -> None:
     method, matrix = gmm.nesterov(MU, L), hessian(100)
     sys, small, large = gmm.ss(method, matrix), gmm.Quadratic(matrix), gmm.Quadratic(hessian(2000))
-    solver, dense, known, held, held_large = seconds(
+    solver, dense, known, held = seconds(
         lambda: ct.linfnorm(sys),
         lambda: gmm.hinf_norm(method, matrix),
         lambda: gmm.hinf_norm(method, [MU, L]),
         lambda: gmm.hinf_norm(method, small),
-        lambda: gmm.hinf_norm(method, large),
     )
     report("`linfnorm` / `hinf_norm` from the dense matrix, d = 100", solver / dense, at_least=200)
     report("`linfnorm` / `hinf_norm` from `[mu, L]`", solver / known, at_least=5000)
     report("`linfnorm` / `hinf_norm` from a `Quadratic` in use", solver / held, at_least=5000)
+    # A call takes microseconds. Many short turns give both sides a quiet moment of the machine.
+    sizes = [lambda q=q: [gmm.hinf_norm(method, q) for _ in range(2000)] for q in (small, large)]
+    held, held_large = seconds(*sizes, rounds=40)
     report("the last at d = 2,000 / at d = 100", held_large / held, at_most=1.2)
 
 

@@ -5,7 +5,7 @@ import math
 from .._checks import EPS
 from .._interval import takes_curvatures
 from .._method import Method
-from .program import Number
+from .._sdp.program import Number
 from .setting import Scaled, Setting
 
 

@@ -11,7 +11,7 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import NamedTuple
 
-from .program import (
+from .._sdp.program import (
     GAIN,
     ONE,
     Condition,

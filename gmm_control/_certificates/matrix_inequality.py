@@ -10,8 +10,18 @@ the paper's squares.
 from collections.abc import Iterator
 from fractions import Fraction
 
+from .._sdp.program import (
+    GAIN,
+    ONE,
+    Condition,
+    Linear,
+    Number,
+    Point,
+    Program,
+    quadratic_form,
+    symbols,
+)
 from . import explicit
-from .program import GAIN, ONE, Condition, Linear, Number, Point, Program, quadratic_form, symbols
 from .proofs import Proof
 from .setting import Scaled
 

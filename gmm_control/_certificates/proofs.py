@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from scipy.optimize import brentq
 
-from .program import GAIN, Number, Point, Program, holds
+from .._sdp.exact import holds
+from .._sdp.program import GAIN, Number, Point, Program
+from .._sdp.solver import Problem, Proposal, Units
 from .setting import Scaled, Setting
-from .solver import Problem, Proposal, Units
 
 #: Makes a program from the scaled parameters, the bound to prove, and maybe more.
 Builder = Callable[..., Program]

@@ -10,7 +10,7 @@ from .._analysis.norms import convergence_rate, hinf_norm
 from .._method import Method, check_method
 from .._mode.second_order import SecondOrderMode
 from .._quadratic.quadratic import Quadratic
-from .program import Number
+from .._sdp.program import Number
 
 _PLACES = ("x", "x_old", "x_new", "y", "y_old", "y_new")
 

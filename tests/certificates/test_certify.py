@@ -147,7 +147,7 @@ def test_a_tampered_certificate_fails(certify, monkeypatch):
 
 
 def test_the_solver_is_not_trusted(monkeypatch):
-    from gmm_control._certificates.solver import Problem, Proposal
+    from gmm_control._sdp.solver import Problem, Proposal
 
     def lie(problem, *_):
         return Proposal(dict.fromkeys(problem.unknowns, 1.0), 1.0)

@@ -7,8 +7,8 @@ from support import floor, generators
 
 import gmm_control as gmm
 from gmm_control._certificates.matrix_inequality import gain_program, handmade_proofs
-from gmm_control._certificates.program import ONE, total
 from gmm_control._certificates.setting import Scaled, Setting
+from gmm_control._sdp.program import ONE, total
 
 
 def printed_m4(method, mu, L, P, a=0, b=0, c0=0, c1=0, rho=(0, 0, 0, 0)):

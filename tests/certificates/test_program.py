@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given, settings
 from support import generators
 
-from gmm_control._certificates.program import ONE, Linear, Program, holds, symbols
+from gmm_control._sdp.exact import holds
+from gmm_control._sdp.program import ONE, Linear, Program, symbols
 
 
 def program_of(matrix, **options):

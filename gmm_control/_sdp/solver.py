@@ -1,4 +1,4 @@
-"""Propose points of a program with Clarabel. Nothing here is trusted; see `program.holds`."""
+"""Propose points of a program with Clarabel. Nothing here is trusted; see `exact.holds`."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence

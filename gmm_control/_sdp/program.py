@@ -1,9 +1,7 @@
-"""Inequalities between inner products and function values, and their exact check."""
+"""Inequalities between inner products and function values."""
 
 import itertools
-import math
 from collections.abc import Hashable, Mapping
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 #: A float or a Fraction.
@@ -74,17 +72,6 @@ class Program(NamedTuple):
     admissible: bool = True  #: whether the program's own parameters are in their range
 
 
-def holds(program: Program, point: Point) -> bool:
-    """Whether `point` meets a program of fractions."""
-    exact = {unknown: Fraction(value) for unknown, value in point.items()} | {ONE: Fraction(1)}
-    if not program.admissible or any(exact.get(unknown, 0) < 0 for unknown in program.signed):
-        return False
-    return all(
-        _nonnegative(total(condition, exact), definite=place == program.definite)
-        for place, condition in enumerate(program.conditions)
-    )
-
-
 def total(condition: Condition, point: Point) -> Linear:
     """The form of a condition at a point."""
     result = Linear()
@@ -93,37 +80,3 @@ def total(condition: Condition, point: Point) -> Linear:
         for symbol, coefficient in form.items():
             result[symbol] = result.get(symbol, 0) + value * coefficient
     return result
-
-
-def _nonnegative(form: Linear, definite: bool) -> bool:
-    if any(value < 0 for symbol, value in form.items() if len(symbol) == 1):
-        return False
-    names = sorted({name for symbol in form if len(symbol) == 2 for name in symbol})
-    # Twice the symmetric matrix, over a common denominator.
-    scale = math.lcm(*(value.denominator for value in form.values()))
-    rows = [
-        [int(form.get((min(a, b), max(a, b)), 0) * scale) * (1 + (a == b)) for b in names]
-        for a in names
-    ]
-    return _semidefinite(rows, definite)
-
-
-def _semidefinite(rows: list[list[int]], definite: bool) -> bool:
-    """Bareiss's elimination, whose divisions are exact and whose pivots are principal minors."""
-    divisor = 1
-    while rows:
-        (pivot, *top), *rest = rows
-        if pivot < 0 or (pivot == 0 and (definite or any(top))):
-            return False
-        if pivot == 0:
-            rows = [row[1:] for row in rest]
-            continue
-        rows = [
-            [
-                (pivot * entry - first * above) // divisor
-                for entry, above in zip(row, top, strict=True)
-            ]
-            for first, *row in rest
-        ]
-        divisor = pivot
-    return True

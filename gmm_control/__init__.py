@@ -33,8 +33,6 @@ from ._analysis.worst_case import worst_case_input
 from ._certificates.certify import (
     certify_gain,
     certify_rate,
-    matrix_inequality_bound,
-    matrix_inequality_rate,
 )
 from ._certificates.cycles import find_cycle
 from ._certificates.explicit import explicit_gain_bound
@@ -45,6 +43,7 @@ from ._interval import Interval
 from ._linear import LinearMethod
 from ._method import Method
 from ._modifiers import averaged, delayed, filtered
+from ._paper.bounds import matrix_inequality_bound, matrix_inequality_rate
 from ._quadratic.quadratic import Quadratic
 from ._simulation.adversary import adversarial_response
 from ._simulation.objective import Objective

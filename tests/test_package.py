@@ -14,7 +14,7 @@ LAYERS = [
     *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_plots"),
     *("_interval", "_polynomial", "_recursion", "_loops", "_method", "_linear", "_modifiers"),
     *("_tunings", "_files", "_quadratic", "_mode", "_analysis", "_systems"),
-    *("_simulation", "problems", "_certificates", "_design", "_compare", "_cli"),
+    *("_simulation", "problems", "_sdp", "_certificates", "_paper", "_design", "_compare", "_cli"),
     *("__main__", "__init__"),
 ]
 

@@ -7,9 +7,8 @@ from typing import TypeVar
 
 from .._interval import takes_curvatures
 from .._method import Method
-from . import interpolation, matrix_inequality
+from . import interpolation
 from .cycles import search_cycle
-from .paper_search import prove_paper_gain
 from .proofs import GAIN_FACTOR, Proof, least_squared_gain, prove, prove_gain_near, prove_rate
 from .results import Certificate, GainCertificate, RateCertificate
 from .setting import Setting
@@ -42,7 +41,7 @@ def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
     >>> gmm.certify_gain(gmm.rs_heavy_ball(1, 100), 1, 100).status
     'diverges'
     """
-    return _certificate(GainCertificate, Setting(method, mu, L), _prove_gain)
+    return certificate(GainCertificate, Setting(method, mu, L), _prove_gain)
 
 
 @takes_curvatures
@@ -65,41 +64,9 @@ def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
     (0.9, 0.9279, 'certified')
     """
     setting = Setting(method, mu, L)
-    return _certificate(
+    return certificate(
         RateCertificate, setting, lambda s: prove_rate(s, interpolation.rate_program)
     )
-
-
-@takes_curvatures
-def matrix_inequality_bound(method: Method, mu: float, L: float) -> GainCertificate:
-    """Gürbüzbalaban's bound on the gain from a 4x4 matrix inequality, as corrected.
-
-    All its free variables are searched: two by a local search, and the others by a semidefinite
-    program. The paper's hand-made certificates compete too, so the result is never worse than
-    `explicit_gain_bound`. `certify_gain` is faster and tighter, and has the same kind of result.
-
-    Examples
-    --------
-    >>> round(gmm.matrix_inequality_bound(gmm.nesterov(0.5, 30), 0.5, 30).upper, 2)
-    1.18
-    """
-    return _certificate(GainCertificate, Setting(method, mu, L), prove_paper_gain)
-
-
-@takes_curvatures
-def matrix_inequality_rate(method: Method, mu: float, L: float) -> RateCertificate:
-    """The best rate from the 3x3 matrix inequality of Hu and Lessard, in Gürbüzbalaban's form.
-
-    `certify_rate` is tighter, and has the same kind of result.
-
-    Examples
-    --------
-    >>> gmm.matrix_inequality_rate(gmm.nesterov(1, 100), 1, 100).upper ** 2 < 1 - 1 / 10
-    True
-    """
-    setting = Setting(method, mu, L)
-    build = matrix_inequality.rate_program
-    return _certificate(RateCertificate, setting, lambda s: prove_rate(s, build))
 
 
 def estimate_squared_gain(setting: Setting) -> float:
@@ -119,7 +86,7 @@ def _prove_gain(setting: Setting) -> Proof | None:
     return prove_gain_near(setting, build, units, estimate if estimate < math.inf else tight)
 
 
-def _certificate(
+def certificate(
     kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]
 ) -> _Kind:
     lower = setting.gain if kind is GainCertificate else setting.rate

@@ -9,15 +9,15 @@ from scipy.optimize import minimize
 
 from .. import _checks, _tunings
 from .._certificates import matrix_inequality
-from .._certificates.certify import matrix_inequality_bound
 from .._certificates.explicit import explicit_gain_bound
-from .._certificates.paper_search import search_gap
 from .._certificates.proofs import prove, rate_margin
 from .._certificates.setting import Setting
 from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
 from .._method import Method
+from .._paper.bounds import matrix_inequality_bound
+from .._paper.search import search_gap
 from .._progress import progress_bar
 
 _GRID = 7  # stepsizes, and momenta for each

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from .._certificates.matrix_inequality import gain_program, handmade_proofs
+from .._certificates.proofs import Proof, least_squared_gain, prove_gain_near
+from .._certificates.setting import Setting
 from .._sdp.solver import Units
-from .matrix_inequality import gain_program, handmade_proofs
-from .proofs import Proof, least_squared_gain, prove_gain_near
-from .setting import Setting
 
 _INFEASIBLE = 1e3  # stands in for the logarithm of an infinite bound
 

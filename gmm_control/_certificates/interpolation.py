@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._sdp.program import (
-    GAIN,
+    BOUND,
     ONE,
     Condition,
     Linear,
@@ -40,7 +40,7 @@ _MINIMIZER = _Sample(Linear(), Linear(), Linear())
 def gain_program(p: Scaled, squared_gain: Number | None) -> Program:
     """``V[k+1] - V[k] + f(x[k]) - f* <= squared_gain * |w[k]|**2``, and ``V >= 0``.
 
-    With None, the squared gain is the unknown `GAIN`. The state is the iterate x, the last step v
+    With None, the squared gain is the unknown `BOUND`. The state is the iterate x, the last step v
     and, if there is a look-ahead, the step before that.
     """
     x, v, older, w = symbols("x v v_old w")
@@ -59,7 +59,7 @@ def gain_program(p: Scaled, squared_gain: Number | None) -> Program:
     decrease: Condition = {key: before[key] - after[key] for key in before}
     decrease[ONE] = -(p.m / 2 * (x @ x) + (1 - p.m) * now.value)
     if squared_gain is None:
-        decrease[GAIN] = w @ w
+        decrease[BOUND] = w @ w
     else:
         decrease[ONE] += squared_gain * (w @ w)
     visited = [*samples, following, ahead] if p.nu else [*samples, following]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from .._sdp.program import (
-    GAIN,
+    BOUND,
     ONE,
     Condition,
     Linear,
@@ -38,7 +38,7 @@ def gain_program(p: Scaled, squared_gain: Number | None, gap: Number, share: Num
     step["c1"] += (1 - gap) * order
     step["rho0"] = at_iterate - order
     if squared_gain is None:
-        step[GAIN] = gap * share * (w @ w)
+        step[BOUND] = gap * share * (w @ w)
     else:
         step[ONE] = squared_gain * gap * share * (w @ w)
     if share < 1:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from scipy.optimize import brentq
 
 from .._sdp.exact import holds
-from .._sdp.program import GAIN, Number, Point, Program
+from .._sdp.program import BOUND, Number, Point, Program
 from .._sdp.solver import Problem, Proposal, Units
 from .setting import Scaled, Setting
 
@@ -49,7 +49,7 @@ def prove(
 
 def least_squared_gain(setting: Setting, build: Builder, units: Units, *more: float) -> float:
     """The solver's estimate, unproved; ``inf`` if it finds the program infeasible."""
-    proposal = Problem(build(setting.floats, None, *more), units).minimize(GAIN)
+    proposal = Problem(build(setting.floats, None, *more), units).minimize(BOUND)
     return max(proposal.objective, setting.squared_gain) if proposal else math.inf
 
 

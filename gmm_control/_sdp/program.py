@@ -11,8 +11,8 @@ Point: TypeAlias = Mapping[Hashable, Number]
 
 #: The key of a condition's constant term.
 ONE = "one"
-#: The unknown that stands for the squared gain when that is to be minimized.
-GAIN = "gain"
+#: The unknown that stands for a bound when that is to be minimized.
+BOUND = "bound"
 
 
 class Linear(dict[Any, Number]):
@@ -24,18 +24,18 @@ class Linear(dict[Any, Number]):
 
     def __add__(self, other: "Linear") -> "Linear":
         result = Linear(self)
-        for symbol, coefficient in other.items():
-            result[symbol] = result[symbol] + coefficient if symbol in result else coefficient
+        for key, coefficient in other.items():
+            result[key] = result[key] + coefficient if key in result else coefficient
         return result
 
     def __sub__(self, other: "Linear") -> "Linear":
         return self + -other
 
     def __neg__(self) -> "Linear":
-        return Linear({symbol: -coefficient for symbol, coefficient in self.items()})
+        return Linear({key: -coefficient for key, coefficient in self.items()})
 
     def __rmul__(self, factor: Number) -> "Linear":
-        return Linear({symbol: factor * value for symbol, value in self.items()} if factor else {})
+        return Linear({key: factor * value for key, value in self.items()} if factor else {})
 
     def __matmul__(self, other: "Linear") -> "Linear":
         result = Linear()
@@ -52,9 +52,28 @@ def quadratic_form(vectors: list[Linear]) -> "Condition":
     return {("P", i, j): a @ b for (i, a), (j, b) in pairs}
 
 
+def symbol(name: Hashable) -> Linear:
+    """A vector or a function value. The names in one program must be comparable."""
+    return Linear({(name,): 1})
+
+
 def symbols(names: str) -> list[Linear]:
     """One symbol for each word of `names`."""
-    return [Linear({(name,): 1}) for name in names.split()]
+    return [symbol(name) for name in names.split()]
+
+
+def times_bound(form: Linear, bound: Number | None) -> "Condition":
+    """The term ``bound * form``. With None, the bound is the unknown `BOUND`."""
+    return {BOUND: form} if bound is None else {ONE: bound * form}
+
+
+def added(*conditions: "Condition") -> "Condition":
+    """The sum of conditions."""
+    result: Condition = {}
+    for condition in conditions:
+        for unknown, form in condition.items():
+            result[unknown] = result[unknown] + form if unknown in result else form
+    return result
 
 
 #: The form that each unknown multiplies. The sum must be non-negative: its inner products a
@@ -77,6 +96,6 @@ def total(condition: Condition, point: Point) -> Linear:
     result = Linear()
     for unknown, form in condition.items():
         value = point.get(unknown, 0)
-        for symbol, coefficient in form.items():
-            result[symbol] = result.get(symbol, 0) + value * coefficient
+        for key, coefficient in form.items():
+            result[key] = result.get(key, 0) + value * coefficient
     return result

@@ -12,7 +12,7 @@ from .._checks import Array
 from .program import ONE, Condition, Program
 
 #: For each condition, the typical size of each symbol in it, such that its terms are of order 1.
-Units = Sequence[Mapping[str, float]]
+Units = Sequence[Mapping[Any, float]]
 
 
 class Proposal(NamedTuple):
@@ -31,7 +31,7 @@ class Problem:
     def __init__(self, program: Program, units: Units) -> None:
         self.unknowns = list({u: None for c in program.conditions for u in c if u != ONE})
         columns = {unknown: j for j, unknown in enumerate([*self.unknowns, ONE])}
-        blocks = [_rows(c, u, columns) for c, u in zip(program.conditions, units, strict=True)]
+        blocks = [_rows(c, u, columns) for c, u in zip(program.conditions, units, strict=False)]
         values, matrices, self._sizes = zip(*blocks, strict=True)
         rows = np.vstack([*values, *matrices])
         self._scales = np.maximum(abs(rows[:, :-1]).max(axis=0), 1e-300)
@@ -134,7 +134,7 @@ class Problem:
 
 
 def _rows(
-    condition: Condition, units: Mapping[str, float], columns: dict[Hashable, int]
+    condition: Condition, units: Mapping[Any, float], columns: dict[Hashable, int]
 ) -> tuple[Array, Array, int]:
     """The rows of the function values, the rows of the packed matrix, and that matrix's size."""
     present = {symbol for form in condition.values() for symbol in form}

@@ -1,0 +1,102 @@
+"""The slowest quadratic under a relative error, and the exact proof that it diverges.
+
+In a plane of curvature lambda, an error may be the gradient, scaled and turned: ``w = turn * g``
+with a complex `turn`. The method then runs as on the complex curvature ``lambda * (1 + turn)``. By
+the small-gain theorem, no other error of that size does worse on that quadratic.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._analysis.norms import slowest
+from .._checks import EPS, Array, Complex
+from .._interval import Interval
+from .._linear import AnyMethod, recursion_of
+from .._mode.search import maximize
+from .._recursion import Recursion
+
+_GRID = np.linspace(0, 1, 33)  # the rate has a few broad peaks on each edge, which are then refined
+
+
+class Feedback(NamedTuple):
+    """A quadratic, and an error in proportion to its gradient."""
+
+    curvature: float
+    turn: complex = 0j
+
+
+def slowest_feedback(
+    method: AnyMethod, curvatures: Interval, relative_error: float
+) -> tuple[float, Feedback]:
+    """The largest rate with ``|turn| <= relative_error``, and where it is.
+
+    The largest modulus of a root is subharmonic in the complex curvature, so it peaks on the edge
+    of the region that the discs sweep: on the circle about mu or about L, or on their tangent.
+    """
+    rate, curvature = slowest(method, curvatures)
+    if not relative_error:
+        return rate, Feedback(curvature)
+    recursion = recursion_of(method).rounded()
+    tangent = math.acos(-min(relative_error, 1))
+
+    def edge(t: Any, piece: Any) -> tuple[Any, Any]:
+        place = np.where(piece == 2, t, piece)
+        along = np.minimum(curvatures.mu * curvatures.kappa**place, curvatures.L)
+        return along, relative_error * np.exp(1j * np.where(piece == 2, tangent, math.pi * t))
+
+    def rates(t: Array, piece: Any) -> Array:
+        along, turn = edge(t, piece)
+        return _rates(recursion, along * (1 + turn))
+
+    with np.errstate(all="ignore"):
+        peaks, places = maximize(rates, _GRID, rows=3)
+    along, turn = edge(places[peaks.argmax()], peaks.argmax())
+    return max(rate, float(peaks.max())), Feedback(float(along), complex(turn))
+
+
+def diverges(
+    method: AnyMethod, curvatures: Interval, relative_error: float, suspect: Feedback
+) -> bool:
+    """Whether the method fails to converge, exactly: at `suspect`, or at an end of the interval."""
+    ends = [
+        Feedback(end, turn)
+        for end in (curvatures.mu, curvatures.L)
+        for turn in {-relative_error, relative_error}
+    ]
+    inside = suspect._replace(turn=suspect.turn * (1 - 4 * EPS))
+    N, D, _ = recursion_of(method).polynomials()
+    N, free = np.append(0, N), np.convolve([1, -1], D)
+    for curvature, turn in (inside, *ends):
+        a, b, scale = Fraction(turn.real), Fraction(turn.imag), Fraction(curvature)
+        real, imaginary = free + scale * (1 + a) * N, scale * b * N
+        # The product with the conjugate polynomial is real, and has roots of the same moduli.
+        closed = np.convolve(real, real) + np.convolve(imaginary, imaginary) if b else real
+        allowed = a * a + b * b <= Fraction(relative_error) ** 2
+        if allowed and curvatures.mu <= curvature <= curvatures.L and not is_stable(closed):
+            return True
+    return False
+
+
+def is_stable(polynomial: Any) -> bool:
+    """Schur and Cohn's test that all roots are inside the unit circle, for fractions."""
+    while len(polynomial) > 1:
+        reflection = Fraction(polynomial[-1]) / polynomial[0]
+        if abs(reflection) >= 1:
+            return False
+        polynomial = (polynomial - reflection * polynomial[::-1])[:-1]
+    return True
+
+
+def _rates(recursion: Recursion, curvatures: Complex) -> Array:
+    """From the eigenvalues of one step's change of the state (s, v), which keeps slow poles."""
+    order = recursion.order
+    pull = recursion.alpha * curvatures[..., None] * [1, *recursion.nu]
+    change = np.zeros((*curvatures.shape, order, order), complex)
+    change[..., :2, :] = ([0, *recursion.beta] - pull)[..., None, :]
+    change[..., 1:, 1:] += np.eye(order - 1, k=-1) - np.eye(order - 1)
+    finite = np.isfinite(pull).all(axis=-1)
+    change[~finite] = 0
+    return np.where(finite, abs(1 + np.linalg.eigvals(change)).max(axis=-1), math.inf)

@@ -30,12 +30,8 @@ from ._analysis.radii import (
 )
 from ._analysis.spectral_sets import spectral_value_set
 from ._analysis.worst_case import worst_case_input
-from ._certificates.certify import (
-    certify_gain,
-    certify_rate,
-)
+from ._certificates.certify import certify_gain, certify_noise, certify_rate
 from ._certificates.cycles import find_cycle
-from ._certificates.explicit import explicit_gain_bound
 from ._compare import compare
 from ._design.choose import fastest_method, most_robust_method, pareto_front
 from ._design.tradeoff import nesterov_tradeoff
@@ -44,6 +40,7 @@ from ._linear import LinearMethod
 from ._method import Method
 from ._modifiers import averaged, delayed, filtered
 from ._paper.bounds import matrix_inequality_bound, matrix_inequality_rate
+from ._paper.explicit import explicit_gain_bound
 from ._quadratic.quadratic import Quadratic
 from ._simulation.adversary import adversarial_response
 from ._simulation.objective import Objective
@@ -78,6 +75,7 @@ __all__ = [
     "adversarial_response",
     "averaged",
     "certify_gain",
+    "certify_noise",
     "certify_rate",
     "compare",
     "convergence_rate",

@@ -2,28 +2,73 @@
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from .._interval import takes_curvatures
-from .._method import Method
-from . import interpolation
+from .._linear import MethodLike
 from .cycles import search_cycle
-from .proofs import GAIN_FACTOR, Proof, least_squared_gain, prove, prove_gain_near, prove_rate
-from .results import Certificate, GainCertificate, RateCertificate
+from .memory import best_proof, checked_memory
+from .proofs import Proof
+from .results import Certificate, GainCertificate, NoiseCertificate, RateCertificate
 from .setting import Setting
 
-_Kind = TypeVar("_Kind", bound=Certificate)
+_C = TypeVar("_C", bound=Certificate)
 
 
 @takes_curvatures
-def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
+def certify_rate(
+    method: MethodLike,
+    mu: float,
+    L: float,
+    *,
+    relative_error: float = 0.0,
+    memory: int | None = None,
+) -> RateCertificate:
+    """Prove a rate of convergence for every L-smooth, mu-strongly convex function.
+
+    The rate is that of the distance to the minimizer, not of its square. The proof is a Lyapunov
+    function over the interpolation inequalities, and `upper` is within about 1e-6 of the best that
+    one with its memory can show. Nothing is "certified" before it has passed `verify`.
+
+    Parameters
+    ----------
+    method : Method, LinearMethod or loop
+        Of order 12 at most.
+    mu, L : float
+    relative_error : float
+        The rate holds under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
+    memory : int, optional
+        Steps of history in the proof, from 1 to 12. By default it grows for as long as that helps.
+
+    Returns
+    -------
+    RateCertificate
+        With ``.lower .upper .status`` and ``.verify()``.
+
+    Examples
+    --------
+    >>> gmm.certify_rate(gmm.nesterov(1, 100), 1, 100)
+    RateCertificate(lower=0.9, upper=0.92793..., status='certified')
+    NAG on [1, 100]: rate 0.9 on quadratics, and at most 0.928 on every function of the class
+    >>> round(gmm.certify_rate(gmm.nesterov(1, 100), 1, 100, relative_error=0.3).upper, 4)
+    0.9577
+    """
+    setting = Setting("rate", method, mu, L, relative_error)
+    kind = partial(RateCertificate, relative_error=setting.relative_error)
+    return _interpolated(kind, setting, memory)
+
+
+@takes_curvatures
+def certify_gain(
+    method: MethodLike, mu: float, L: float, *, memory: int | None = None
+) -> GainCertificate:
     """Prove a bound on the l2 gain for every L-smooth, mu-strongly convex function.
 
     The gain is that of `hinf_norm`, from the gradient errors to the root of the suboptimality. The
     proof is a storage function from one small semidefinite program over the interpolation
     inequalities. `upper` is 0.05% above that program's optimum, as a rule, and nothing is
-    "certified" before it has passed `verify`.
+    "certified" before it has passed `verify`. The arguments are those of `certify_rate`.
 
     Returns
     -------
@@ -34,77 +79,54 @@ def certify_gain(method: Method, mu: float, L: float) -> GainCertificate:
     Examples
     --------
     >>> certificate = gmm.certify_gain(gmm.nesterov(0.5, 30), 0.5, 30)
-    >>> certificate
-    GainCertificate(lower=1, upper=1.0005, status='certified')
-    >>> certificate.verify()
-    True
+    >>> round(certificate.upper, 6), certificate.verify()
+    (1.0005, True)
     >>> gmm.certify_gain(gmm.rs_heavy_ball(1, 100), 1, 100).status
     'diverges'
     """
-    return certificate(GainCertificate, Setting(method, mu, L), _prove_gain)
+    return _interpolated(GainCertificate, Setting("gain", method, mu, L), memory)
 
 
 @takes_curvatures
-def certify_rate(method: Method, mu: float, L: float) -> RateCertificate:
-    """Prove a rate of convergence for every L-smooth, mu-strongly convex function.
+def certify_noise(
+    method: MethodLike, mu: float, L: float, *, memory: int | None = None
+) -> NoiseCertificate:
+    """Prove a bound on `noise_gain` for every L-smooth, mu-strongly convex function.
 
-    The rate is that of the distance to the minimizer, not of its square. The proof is a Lyapunov
-    function over the interpolation inequalities, and `upper` is within about 1e-6 of the best that
-    such a function can show. Nothing is "certified" before it has passed `verify`.
+    Under white gradient errors of variance ``sigma**2`` in each of d coordinates, in the long run::
+
+        E f(x[k]) - f* <= d * sigma**2 * upper**2
+
+    The errors need only have the mean zero, given the past; ``d * sigma**2`` then stands for the
+    mean of ``|w[k]|**2``. The arguments are those of `certify_rate`.
 
     Returns
     -------
-    RateCertificate
+    NoiseCertificate
         With ``.lower .upper .status`` and ``.verify()``.
 
     Examples
     --------
-    >>> certificate = gmm.certify_rate(gmm.nesterov(1, 100), 1, 100)
-    >>> round(certificate.lower, 4), round(certificate.upper, 4), certificate.status
-    (0.9, 0.9279, 'certified')
+    >>> certificate = gmm.certify_noise(gmm.nesterov(1, 10), 1, 10)
+    >>> round(certificate.lower, 3), round(certificate.upper, 3)
+    (0.224, 0.307)
     """
-    setting = Setting(method, mu, L)
-    return certificate(
-        RateCertificate, setting, lambda s: prove_rate(s, interpolation.rate_program)
-    )
+    return _interpolated(NoiseCertificate, Setting("noise", method, mu, L), memory)
 
 
-def estimate_squared_gain(setting: Setting) -> float:
-    """The optimum of the interpolation program with L = 1, unproved; ``inf`` if it has none."""
-    units = setting.gain_units(setting.squared_gain)
-    return least_squared_gain(setting, interpolation.gain_program, units)
-
-
-def _prove_gain(setting: Setting) -> Proof | None:
-    build, units = interpolation.gain_program, setting.gain_units
-    # Most good methods have their worst gain on a quadratic, and then one solve is enough.
-    tight = GAIN_FACTOR**2 * setting.squared_gain
-    if proof := prove(setting, build, units(tight), tight):
-        return proof
-    # The solver gives up on some programs that are only badly scaled, so go on regardless.
-    estimate = estimate_squared_gain(setting)
-    return prove_gain_near(setting, build, units, estimate if estimate < math.inf else tight)
-
-
-def certificate(
-    kind: type[_Kind], setting: Setting, find: Callable[[Setting], Proof | None]
-) -> _Kind:
-    lower = setting.gain if kind is GainCertificate else setting.rate
-    subject = (setting.method, setting.mu, setting.L)
-    if not setting.exact.converges_on_quadratics():
+def certificate(kind: Callable[..., _C], setting: Setting, find: Callable[[], Proof | None]) -> _C:
+    """A witness of divergence, or else the proof that `find` finds."""
+    lower, subject = setting.lower, (setting.method, setting.mu, setting.L)
+    if setting.diverges_on_a_quadratic():
         return kind(lower, math.inf, "diverges", *subject)
     if cycle := search_cycle(setting):
         return kind(lower, math.inf, "diverges", *subject, cycle)
-    proof = find(setting) if setting.is_tractable() else None
+    proof = find() if setting.is_tractable() else None
     if proof is None:
         return kind(lower, math.inf, "undecided", *subject)
-    upper = _root_above(proof.bound, setting.L) if kind is GainCertificate else proof.bound
-    return kind(lower, max(upper, lower), "certified", *subject, None, proof)
+    return kind(lower, max(setting.upper(proof.bound), lower), "certified", *subject, None, proof)
 
 
-def _root_above(square: Fraction | float, L: float) -> float:
-    """The square root of ``square / L``, rounded up."""
-    root = math.sqrt(square) / math.sqrt(L)
-    while Fraction(root) ** 2 * Fraction(L) < square:
-        root = math.nextafter(root, math.inf)
-    return root
+def _interpolated(kind: Callable[..., _C], setting: Setting, memory: int | None) -> _C:
+    steps = checked_memory(setting, memory)
+    return certificate(kind, setting, lambda: best_proof(setting, steps))

@@ -5,10 +5,8 @@ gradients there, and the question is whether a function of the class has those g
 construction is that of Goujaud, Taylor and Dieuleveut (2023) for heavy ball.
 """
 
-import itertools
 import math
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -19,12 +17,12 @@ from .. import _checks
 from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
-from .._linear import label
-from .._method import Method
+from .._linear import AnyMethod, MethodLike, label, recursion_of
 from .._plots.planes import plot_cycle
 from .._simulation.objective import Objective
-from .._simulation.simulate import Trajectory, simulate
-from .setting import Scaled, Setting
+from .._simulation.simulate import Trajectory, simulate_from
+from .orbits import implied, is_cycle
+from .setting import Setting
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,18 +36,23 @@ class Cycle(Result):
         The iterates, in order, on the unit circle.
     objective : Objective
         The function. It is in the class, and its minimizer is 0.
-    method : Method
+    method : Method or LinearMethod
     """
 
     period: int
     points: Array
     objective: Objective
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
+    _inner: Array = field(repr=False)
 
     def simulate(self, steps: int) -> Trajectory:
-        """`simulate` without errors from the first point, with the last one as `previous`."""
-        start, previous = self.points[:, 0], self.points[:, -1]
-        return simulate(self.method, self.objective, start, steps, previous=previous)
+        """`simulate` without errors from the first point, with the orbit as its past."""
+        past = -np.arange(recursion_of(self.method).order) % self.period
+        return simulate_from(self.method, self.objective, self._inner.T[past], steps)
+
+    def refutes(self, setting: Setting) -> bool:
+        """Whether this is a cycle in `setting`, exactly."""
+        return is_cycle(setting.exact, self._inner)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The orbit, over the level curves of the function."""
@@ -60,7 +63,7 @@ class Cycle(Result):
 
 
 @takes_curvatures
-def find_cycle(method: Method, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:
+def find_cycle(method: MethodLike, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:
     """A function of the class on which the method does not converge, but cycles.
 
     It tries every regular polygon and star polygon up to `max_period` corners. None therefore does
@@ -81,7 +84,8 @@ def find_cycle(method: Method, mu: float, L: float, *, max_period: int = 64) -> 
     >>> gmm.find_cycle(gmm.nesterov(1, 100), 1, 100) is None
     True
     """
-    return search_cycle(Setting(method, mu, L), _checks.count("max_period", max_period, 3, 500))
+    setting = Setting("rate", method, mu, L)
+    return search_cycle(setting, _checks.count("max_period", max_period, 3, 500))
 
 
 def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
@@ -92,43 +96,23 @@ def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
     periods, turns = _polygons(max_period)
     root = np.exp(2j * math.pi * turns / periods)
     with np.errstate(all="ignore"):
-        # With x[k] = root**k, these are y[0] and the gradient there of phi, as in `interpolation`.
-        ahead, gradient = _forced(p, 1 / root, 1, root)
+        # With s[k] = root**k, `corner` is the gradient of phi at y[0]; see `window`.
+        ahead, reported, gradient = implied(p.recursion, lambda k: root**k)
         corner = (gradient - p.m * ahead) / (1 - p.m)
         # phi's gradient can be the projection onto a polygon, if y is in the corner's normal cone.
         inside = abs(np.angle((ahead - corner) / corner)) < math.pi / periods * (1 - 1e-6)
     for i in np.flatnonzero(inside):
         period = int(periods[i])
         orbit = np.exp(2j * math.pi * (turns[i] * np.arange(period) % period) / period)
-        points = _checks.frozen(np.array([orbit.real, orbit.imag]))
-        if is_cycle(setting.exact, points):
-            objective = _polygon_objective(setting.mu, setting.L, complex(corner[i]), period)
-            return Cycle(period, points, objective, setting.method)
+        # A filter may hide the cycle from the reported point, which then stays at the minimizer.
+        scale = 1 / reported[i] if abs(reported[i]) > 1e-6 else 1
+        inner, points = (
+            np.array([z.real, z.imag]) for z in (scale * orbit, scale * reported[i] * orbit)
+        )
+        if is_cycle(setting.exact, inner):
+            objective = _polygon_objective(setting.mu, setting.L, scale * corner[i], period)
+            return Cycle(period, _checks.frozen(points), objective, setting.method, inner)
     return None
-
-
-def is_cycle(p: Scaled, points: Array) -> bool:
-    """Whether some function of the class makes the method visit `points` for ever, exactly.
-
-    The gradients that the orbit forces must meet the interpolation inequalities, here with the same
-    value of phi at every point.
-    """
-    x = np.array([[Fraction(value) for value in row] for row in points])
-    if p.m == 1 or (x == x[:, :1]).all():
-        return False
-    ahead, gradient = _forced(p, np.roll(x, 1, axis=1), x, np.roll(x, -1, axis=1))
-    both = np.array([ahead, (gradient - p.m * ahead) / (1 - p.m)])
-    scale = math.lcm(*(value.denominator for value in both.flat))
-    y, u = np.frompyfunc(int, 1, 1)(both * scale).transpose(0, 2, 1)  # integers are much faster
-    return all(
-        2 * u[j] @ (y[i] - y[j]) + (u[i] - u[j]) @ (u[i] - u[j]) <= 0
-        for i, j in itertools.permutations(range(len(y)), 2)
-    )
-
-
-def _forced(p: Scaled, previous: Any, x: Any, following: Any) -> tuple[Any, Any]:
-    """The point y, and the gradient there, that three successive iterates imply."""
-    return x + p.nu * (x - previous), (x + p.beta * (x - previous) - following) / p.alpha
 
 
 @cache

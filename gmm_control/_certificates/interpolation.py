@@ -1,137 +1,174 @@
-"""The programs for gain and rate that rest on the interpolation inequalities.
+"""The one program for any linear method, memory and kind of error.
 
-Write ``f(x) = m/2 * |x|**2 + (1 - m) * phi(x)`` about the minimizer, with L = 1. Then f is in the
-class exactly when phi is convex and 1-smooth, and that holds on a finite set of points exactly when
-each ordered pair meets `_gap` >= 0 (Taylor, Hendrickx and Glineur, 2017). The storage functions
-remember one step, after Van Scoy and Lessard.
+The storage function V holds the state and `memory` steps from it, after Van Scoy and Lessard. Each
+condition is met less multiples of the `facts` about those steps. The three kinds differ in a few
+terms:
+
+=====  ==============================================  ====================================
+kind   one step                                        facts about the errors
+=====  ==============================================  ====================================
+rate   ``V[k+1] <= bound**2 * V[k]``                   ``|w| <= relative_error * |grad f|``
+gain   ``V[k+1] - V[k] + f - f* <= bound * |w|**2``    none
+noise  the same, in the mean                           w is uncorrelated with the past
+=====  ==============================================  ====================================
 """
 
-import itertools
-from collections.abc import Hashable
-from fractions import Fraction
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from .._sdp.program import (
-    BOUND,
     ONE,
     Condition,
     Linear,
     Number,
-    Point,
     Program,
-    quadratic_form,
-    symbols,
+    added,
+    symbol,
+    times_bound,
     total,
 )
-from .setting import Scaled
+from .._sdp.search import least_success
+from .._sdp.solver import Units
+from .proofs import Argument, Certifier, Proof, Storage
+from .search import minimum, prove
+from .setting import Claim, Setting
+from .units import Sizes, gain_sizes, rate_sizes
+from .window import Sample, Step, facts, storage, unroll
+
+# The least start lies on the boundary too. It matters less than the bound, so it is sought less
+# closely; but it is sought far, as any finite one is of use.
+_START_FACTORS, _START_CLOSENESS = (1.01, 1.1, 4.0, 1e2, 1e4, 1e8), 1.5
 
 
-class _Sample(NamedTuple):
-    """A point, with the gradient and the value of phi there."""
+class _Demand(NamedTuple):
+    """A condition, and the steps whose facts may help to meet it."""
 
-    at: Linear
-    slope: Linear
-    value: Linear
-
-
-_MINIMIZER = _Sample(Linear(), Linear(), Linear())
+    name: str
+    condition: Condition
+    steps: Sequence[Step]
+    since: int = 0
 
 
-def gain_program(p: Scaled, squared_gain: Number | None) -> Program:
-    """``V[k+1] - V[k] + f(x[k]) - f* <= squared_gain * |w[k]|**2``, and ``V >= 0``.
+@dataclass(frozen=True)
+class Interpolation(Certifier):
+    """V falls as the kind of claim asks, and is not negative."""
 
-    With None, the squared gain is the unknown `BOUND`. The state is the iterate x, the last step v
-    and, if there is a look-ahead, the step before that.
-    """
-    x, v, older, w = symbols("x v v_old w")
-    now, last = _sample(x, "x"), _sample(x - v, "x_old")
-    ahead = _sample(x + p.nu * v, "y") if p.nu else now
-    step = p.beta * v - p.alpha * (_gradient(p, ahead) + w)
-    following = _sample(x + step, "x_new")
+    memory: int
 
-    state, samples = [x, v], [now, last]
-    new_state, new_samples = [x + step, step], [following, now]
-    if p.nu:
-        state, samples = [*state, older], [*samples, _sample(last.at + p.nu * older, "y_old")]
-        new_state, new_samples = [*new_state, v], [*new_samples, ahead]
-    before, after = _storage(state, samples), _storage(new_state, new_samples)
+    def program(self, claim: Claim, bound: Number | None) -> Program:
+        program = _program(claim, self.demands(claim, bound))
+        return program._replace(definite=1 if claim.kind == "rate" else None)
 
-    decrease: Condition = {key: before[key] - after[key] for key in before}
-    decrease[ONE] = -(p.m / 2 * (x @ x) + (1 - p.m) * now.value)
-    if squared_gain is None:
-        decrease[BOUND] = w @ w
-    else:
-        decrease[ONE] += squared_gain * (w @ w)
-    visited = [*samples, following, ahead] if p.nu else [*samples, following]
-    return _with_interpolation(decrease, visited, before, samples)
+    def sketch(self, claim: Claim, bound: Number | None) -> Program:
+        """A function that falls along every run of a convergent method cannot be negative."""
+        return _program(claim, self.demands(claim, bound)[:1])
+
+    def demands(self, claim: Claim, bound: Number | None) -> list[_Demand]:
+        """The conditions on the change of V and on its sign."""
+        steps = unroll(claim, self.memory + 1)
+        before, after = storage(steps[:-1]), storage(steps[1:])
+        if claim.kind == "rate":
+            assert bound is not None
+            change = {key: bound * bound * before[key] - after[key] for key in before}
+        else:
+            now = steps[-2]
+            change = added(
+                {key: before[key] - after[key] for key in before},
+                {ONE: -now.samples[-1].suboptimality(claim.m)},
+                times_bound(now.error @ now.error, bound),
+            )
+        # V can absorb any fact about the older steps, so the change needs only the newest.
+        return [_Demand("change", change, steps, self.memory), _Demand("sign", before, steps[:-1])]
+
+    def units(self, setting: Setting, bound: float) -> Units:
+        if setting.kind == "rate":
+            sizes = rate_sizes(setting, bound)
+        else:
+            # For a gain, V sums the suboptimality to come. Under noise, one error raises it by the
+            # bound, in a step of length alpha.
+            alpha = setting.floats.recursion.alpha
+            weight = 1 / (1 - setting.rate) if setting.kind == "gain" else bound / alpha
+            sizes = gain_sizes(setting, bound, weight)
+        return [_units(each, setting.floats.recursion.order, self.memory) for each in sizes]
+
+    def storage(self, setting: Setting, proof: Proof) -> Storage:
+        claim, start = proof.claim, None
+        if claim.kind != "noise":
+            argument = _Start(self, proof.bound)
+            guess = minimum(setting, argument, 1.0)
+            guess = guess if guess < math.inf else 1.0
+            start = least_success(
+                lambda factor: prove(setting, argument, factor * guess),
+                _START_FACTORS,
+                _START_CLOSENESS,
+            )
+        proof = start or proof
+
+        def measured(at: Linear, place: str, step: int) -> Sample:
+            """In terms of the gradient and the value of f itself."""
+            gradient, value = symbol((f"g_{place}", step)), symbol((f"f_{place}", step))
+            scale = 0 if claim.m == 1 else 1 / (1 - claim.m)
+            slope, rest = gradient - claim.m * at, value - claim.m / 2 * (at @ at)
+            return Sample(at, scale * slope, scale * rest)
+
+        steps = unroll(claim, self.memory + 1, sample=measured)[:-1]
+        form = total(storage(steps), proof.exact_point())
+        if claim.kind == "rate":
+            return Storage(1 / claim.m * form, start.bound if start else math.inf, proof)
+        return Storage(_ending_now(form, self.memory), start.bound if start else math.inf, proof)
 
 
-def initial_factor(p: Scaled, point: Point) -> Number:
-    """A number C with ``V[0] <= C * (f(x[0]) - f*)``, for a point of `gain_program`.
+@dataclass(frozen=True)
+class _Start(Argument):
+    """The program of a proved bound once more, with a bound on V at the start; see `Storage`."""
 
-    At the start all points coincide. With ``|x| = 1``, both sides are then linear in ``a = x'u``,
-    ``n = |u|**2`` and phi, where ``a**2 <= n`` and ``n/2 <= phi <= a - n/2``. Tangents to the
-    parabola enclose that set in a polytope, and the ratio is largest at one of its corners.
-    """
-    (x,), rest = symbols("x"), [Linear()] * (2 if p.nu else 1)
-    start = total(_storage([x, *rest], [_sample(x, "x")] * (1 + len(rest))), point)
-    touching = [Fraction(0), *(Fraction(3, 4) ** j for j in range(80, -1, -1))]
-    corners = [
-        ((s + t) / 2, s * t) for s, t in itertools.pairwise([touching[0], *touching, touching[-1]])
-    ]
-    return max(
-        (start["x", "x"] + start["u_x", "x"] * a + start["u_x", "u_x"] * n + start["phi_x",] * phi)
-        / (p.m / 2 + (1 - p.m) * phi)
-        for a, n in corners
-        for phi in (n / 2, a - n / 2)
+    main: Interpolation
+    proved: float
+
+    def program(self, claim: Claim, bound: Number | None) -> Program:
+        change, sign = self.main.demands(claim, claim.number(self.proved))
+        if claim.kind == "rate":  # V[0] looks ahead, to the first steps of the run
+            first = steps = unroll(claim, self.main.memory, at_rest=True)
+            x, scale = sign.steps[0].reported, claim.m * (first[0].reported @ first[0].reported)
+            sign = sign._replace(condition=sign.condition | {ONE: -claim.m * (x @ x)})
+        else:  # V[0] looks back, to a past in which the errors held the method at x[0]
+            (rest,) = unroll(claim, 1, at_rest=True)
+            here = rest.samples[0]
+            first, scale = [rest._replace(samples=[here])], here.suboptimality(claim.m)
+            steps = [rest._replace(samples=[here] * len(rest.samples), free=[Linear()])]
+            steps *= self.main.memory
+        below = {key: -form for key, form in storage(steps).items()} | times_bound(scale, bound)
+        return _program(claim, [change, sign, _Demand("start", below, first)])
+
+    def units(self, setting: Setting, bound: float) -> Units:
+        change, level = self.main.units(setting, self.proved)
+        return [change, level, level]
+
+
+def _program(claim: Claim, demands: list[_Demand]) -> Program:
+    conditions, signed = [], frozenset[Any]()
+    for name, condition, steps, since in demands:
+        inequalities, equations = facts(claim, steps, name, since=since)
+        conditions.append(condition | inequalities | equations)
+        signed = signed.union(inequalities)
+    return Program(conditions, signed)
+
+
+def _units(sizes: Sizes, order: int, memory: int) -> dict[Any, float]:
+    units = {("s", 0): sizes.position}
+    for j in range(1 - order, memory + 1):
+        shrink = sizes.speed**j
+        units["v", j], units["w", j] = shrink * sizes.step, shrink * sizes.error
+        for place in "xy":
+            units[f"u_{place}", j] = shrink * sizes.slope
+            units[f"phi_{place}", j] = (shrink * sizes.slope) ** 2
+    return units
+
+
+def _ending_now(form: Linear, memory: int) -> Linear:
+    """The same form, with its steps counted from the last one."""
+    return Linear(
+        {tuple((name, j + 1 - memory) for name, j in key): value for key, value in form.items()}
     )
-
-
-def rate_program(p: Scaled, rate: Number) -> Program:
-    """``V[k+1] <= rate**2 * V[k]``, and ``V > 0``, for exact gradients.
-
-    The state is the iterate x, the last step v, and the gradient that is about to be used.
-    """
-    x, v = symbols("x v")
-    ahead = _sample(x + p.nu * v, "y")
-    step = p.beta * v - p.alpha * _gradient(p, ahead)
-    following = _sample(x + (1 + p.nu) * step, "y_new")
-    size = 2 if p.beta or p.nu else 1  # gradient descent has no use for v
-    before = _storage([x, v][:size], [ahead])
-    after = _storage([x + step, step][:size], [following])
-    decrease: Condition = {key: rate * rate * before[key] - after[key] for key in before}
-    return _with_interpolation(decrease, [ahead, following], before, [ahead])._replace(definite=1)
-
-
-def _sample(at: Linear, name: str) -> _Sample:
-    return _Sample(at, *symbols(f"u_{name} phi_{name}"))
-
-
-def _gradient(p: Scaled, sample: _Sample) -> Linear:
-    return p.m * sample.at + (1 - p.m) * sample.slope
-
-
-def _storage(state: list[Linear], samples: list[_Sample]) -> Condition:
-    """Any quadratic form in the state and the gradients, plus any linear form in the values."""
-    terms = quadratic_form([*state, *(sample.slope for sample in samples)])
-    return terms | {("q", i): sample.value for i, sample in enumerate(samples)}
-
-
-def _gap(a: _Sample, b: _Sample) -> Linear:
-    """Twice the slack of the interpolation inequality from b to a."""
-    change = a.slope - b.slope
-    return 2 * (a.value - b.value - b.slope @ (a.at - b.at)) - change @ change
-
-
-def _with_interpolation(
-    decrease: Condition, visited: list[_Sample], storage: Condition, held: list[_Sample]
-) -> Program:
-    """Both conditions, each less non-negative multiples of the inequalities among its points."""
-    signed: set[Hashable] = set()
-    conditions = []
-    for name, condition, samples in (("step", decrease, visited), ("sign", storage, held)):
-        pairs = itertools.permutations(enumerate([_MINIMIZER, *samples]), 2)
-        multiples: Condition = {(name, i, j): -_gap(a, b) for (i, a), (j, b) in pairs}
-        conditions.append(condition | multiples)
-        signed |= multiples.keys()
-    return Program(conditions, frozenset(signed))

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 from .. import _checks
-from .._display import Result
-from .._method import Method
-from . import interpolation, matrix_inequality
-from .cycles import Cycle, is_cycle
-from .proofs import Proof
-from .setting import Setting
+from .._display import Result, html_table, printable
+from .._linear import AnyMethod, label
+from .cycles import Cycle
+from .proofs import Certifier, Proof, Storage
+from .setting import Kind, Setting
+from .wording import verdict
 
 Status = Literal["certified", "diverges", "undecided"]
 
@@ -32,14 +32,16 @@ class Certificate(Result):
         "undecided" means that there is no proof either way.
     cycle : Cycle or None
         The witness of "diverges", unless that is a quadratic.
-    method : Method
+    method : Method or LinearMethod
     mu, L : float
     """
+
+    _KIND: ClassVar[Kind]
 
     lower: float
     upper: float
     status: Status
-    method: Method = field(repr=False)
+    method: AnyMethod = field(repr=False)
     mu: float = field(repr=False)
     L: float = field(repr=False)
     cycle: Cycle | None = field(default=None, repr=False)
@@ -48,29 +50,77 @@ class Certificate(Result):
     def verify(self) -> bool:
         """Check the status and `upper` in exact rational arithmetic, without the solver.
 
-        For "diverges" it checks the witness. "undecided" claims nothing, and gives False.
+        A proof must be of this very claim: its kind, method, class and error. For "diverges" it
+        checks the witness. "undecided" claims nothing, and gives False.
         """
-        exact = Setting(self.method, self.mu, self.L).exact
+        setting, proof = self._setting(), self._proof
         if self.status == "diverges":
-            cycles = self.cycle is not None and is_cycle(exact, self.cycle.points)
-            return self.upper == math.inf and (cycles or not exact.converges_on_quadratics())
-        if self.status != "certified" or self._proof is None or not 0 <= self.upper < math.inf:
+            cycles = self.cycle is not None and self.cycle.refutes(setting)
+            return self.upper == math.inf and (cycles or setting.diverges_on_a_quadratic())
+        if self.status != "certified" or proof is None or not 0 <= self.upper < math.inf:
             return False
-        return self._follows_from(Fraction(self._proof.bound)) and self._proof.holds(exact)
+        return (
+            proof.claim == setting.exact
+            and isinstance(proof.argument, Certifier)
+            and self._follows_from(Fraction(proof.bound))
+            and proof.holds()
+        )
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{printable(self._summary())}"
+
+    def _repr_html_(self) -> str:
+        return f"{super()._repr_html_()}{html_table([self._summary()], [])}"
+
+    def _summary(self) -> str:
+        period = self.cycle.period if self.cycle else None
+        found = verdict(self._setting(), self.lower, self.upper, self.status, period)
+        return f"{label(self.method)} on [{self.mu:g}, {self.L:g}]: {found}"
+
+    def _setting(self) -> Setting:
+        return Setting(self._KIND, self.method, self.mu, self.L)
 
     def _follows_from(self, bound: Fraction) -> bool:
-        raise NotImplementedError
+        return bound <= Fraction(self.upper) ** 2 * Fraction(self.L)
+
+    @cached_property
+    def _storage(self) -> Storage:
+        assert self._proof is not None
+        assert isinstance(self._proof.argument, Certifier)
+        return self._proof.argument.storage(self._setting(), self._proof)
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class RateCertificate(Certificate):
-    """A `Certificate` that ``|x[k] - x*| <= constant * upper**k`` under exact gradients."""
+    """A `Certificate` that ``|x[k] - x*| <= constant * upper**k * |x[0] - x*|``.
+
+    That holds from rest, under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
+    """
+
+    _KIND = "rate"
+
+    relative_error: float = field(default=0.0, repr=False)
+
+    def _setting(self) -> Setting:
+        return Setting(self._KIND, self.method, self.mu, self.L, self.relative_error)
 
     def _follows_from(self, bound: Fraction) -> bool:
         return 0 <= bound <= self.upper < 1
 
 
+class NoiseCertificate(Certificate):
+    """A `Certificate` that, as a mean over the steps and in the long run, ::
+
+        E f(x[k]) - f* <= upper**2 * E |w[k]|**2
+
+    That holds for all errors whose mean, given the past, is zero.
+    """
+
+    _KIND = "noise"
+
+
 class GainCertificate(Certificate):
-    """A `Certificate` that, from ``x[-1] = x[0]``, for all errors and over any horizon, ::
+    """A `Certificate` that, from rest, for all errors and over any horizon, ::
 
         sum(f(x[k]) - f*) <= upper**2 * sum(|w[k]|**2) + H(x0)
 
@@ -78,10 +128,14 @@ class GainCertificate(Certificate):
     Their argument `suboptimality` is ``f(x0) - f*``, or any bound on it.
     """
 
+    _KIND = "gain"
+
     def initial_term(self, suboptimality: float) -> float:
         """H(x0), the part of the cumulative suboptimality that is due to the start."""
         suboptimality = _checks.nonnegative("suboptimality", suboptimality)
-        return self._initial_factor * suboptimality if self._proof else math.inf
+        if not self._proof:
+            return math.inf
+        return suboptimality and math.nextafter(self._storage.start, math.inf) * suboptimality
 
     def cumulative_bound(self, energy: float, suboptimality: float = 0.0) -> float:
         """A bound on ``sum(f(x[k]) - f*)`` over the first steps, however many.
@@ -105,15 +159,3 @@ class GainCertificate(Certificate):
         limit = self.cumulative_bound(_checks.nonnegative("power", power))
         start = self.initial_term(suboptimality)
         return limit if steps is None else limit + start / _checks.count("steps", steps)
-
-    @cached_property
-    def _initial_factor(self) -> float:
-        assert self._proof is not None
-        proof, exact = self._proof, Setting(self.method, self.mu, self.L).exact
-        point = {unknown: Fraction(value) for unknown, value in proof.point.items()}
-        program = interpolation if proof.build is interpolation.gain_program else matrix_inequality
-        factor = program.initial_factor(exact, point, *map(Fraction, proof.more))
-        return math.nextafter(float(factor), math.inf)
-
-    def _follows_from(self, bound: Fraction) -> bool:
-        return bound <= Fraction(self.upper) ** 2 * Fraction(self.L)

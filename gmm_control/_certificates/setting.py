@@ -1,93 +1,108 @@
-"""A method on a class of functions, in the units in which the programs are written and solved."""
+"""A question about a method on a class of functions, and its answer on the class's quadratics."""
 
 import math
-from collections import defaultdict
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from .. import _checks
-from .._analysis.norms import convergence_rate, hinf_norm
-from .._method import Method, check_method
-from .._mode.second_order import SecondOrderMode
-from .._quadratic.quadratic import Quadratic
+from .._analysis.norms import hinf_norm, noise_gain
+from .._interval import Interval
+from .._linear import MethodLike, as_method, recursion_of
+from .._recursion import Recursion
 from .._sdp.program import Number
+from .quadratics import Feedback, diverges, slowest_feedback
 
-_PLACES = ("x", "x_old", "x_new", "y", "y_old", "y_new")
+Kind = Literal["rate", "gain", "noise"]
+
+_HUGE = 1e50  # the programs multiply up to six such numbers
 
 
-class Scaled(NamedTuple):
-    """The parameters for ``f / L``: the stepsize is ``alpha * L``, and ``m = mu / L``.
+class Claim(NamedTuple):
+    """All that a bound is about, for ``f / L``: the stepsize is ``alpha * L``, and ``m = mu / L``.
 
-    Rates are the same in these units, and a squared gain is L times larger.
+    Rates are the same in these units, and a squared gain is L times larger. Where a program takes a
+    *bound*, that is a rate, or a squared gain in these units.
     """
 
-    alpha: Number
-    beta: Number
-    nu: Number
+    kind: Kind
+    recursion: Recursion
     m: Number
+    relative_error: Number
 
-    def converges_on_quadratics(self) -> bool:
-        """Exactly so, for fractions."""
-        return all(
-            SecondOrderMode(self.alpha, self.beta, self.nu, end).stable() for end in (self.m, 1)
-        )
+    def number(self, value: Number) -> Number:
+        """`value` as a float or as a fraction, whichever this claim holds."""
+        return type(self.m)(value)
 
 
 class Setting:
-    """A method with checked mu and L, and its `rate` and `gain` on the class's quadratics."""
+    """Checked arguments, with their `Claim` in fractions and in floats."""
 
-    def __init__(self, method: Method, mu: float, L: float) -> None:
-        self.method = check_method(method)
-        self.mu, self.L = _checks.curvatures(mu, L)
-        quadratic = Quadratic([self.mu, self.L])
-        self.rate, self.gain = convergence_rate(method, quadratic), hinf_norm(method, quadratic)
-        alpha, beta, nu, scale = map(Fraction, (method.alpha, method.beta, method.nu, self.L))
-        self.exact = Scaled(alpha * scale, beta, nu, Fraction(self.mu) / scale)
-        self.floats = Scaled(method.alpha * self.L, method.beta, method.nu, self.mu / self.L)
+    def __init__(
+        self, kind: Kind, method: MethodLike, mu: float, L: float, relative_error: float = 0.0
+    ) -> None:
+        self.kind, self.method, self.curvatures = kind, as_method(method), Interval(mu, L)
+        self.mu, self.L = self.curvatures.mu, self.curvatures.L
+        self.relative_error = _checks.nonnegative("relative_error", relative_error)
+        alpha, *weights = recursion_of(self.method)
+        if not any(map(any, weights)):  # gradient descent has no use for its last step
+            weights = [()] * len(weights)
+        scale = Fraction(self.L)
+        self.exact = Claim(
+            kind,
+            Recursion(alpha * scale, *weights),
+            Fraction(self.mu) / scale,
+            Fraction(self.relative_error),
+        )
+        rounded = Recursion(alpha, *weights).rounded()
+        rounded = rounded._replace(alpha=rounded.alpha * self.L)
+        self.floats = Claim(kind, rounded, self.mu / self.L, self.relative_error)
+
+    @cached_property
+    def slowest(self) -> tuple[float, Feedback]:
+        """The rate on the worst quadratic, under the worst relative error; and those two."""
+        return slowest_feedback(self.method, self.curvatures, self.relative_error)
 
     @property
-    def squared_gain(self) -> float:
-        """The square of `gain`, for ``f / L``."""
-        return (self.gain * math.sqrt(self.L)) ** 2
+    def rate(self) -> float:
+        """The rate of `slowest`."""
+        return self.slowest[0]
+
+    @cached_property
+    def lower(self) -> float:
+        """The rate or the gain on the worst quadratic."""
+        if self.kind == "rate":
+            return self.rate
+        return (hinf_norm if self.kind == "gain" else noise_gain)(self.method, self.curvatures)
+
+    @property
+    def least(self) -> float:
+        """`lower` as a bound, which no proof can beat."""
+        return self.lower if self.kind == "rate" else (self.lower * math.sqrt(self.L)) ** 2
+
+    def upper(self, bound: Number) -> float:
+        """The rate or the gain that a bound stands for, rounded up."""
+        if self.kind == "rate" or bound == math.inf:
+            return float(bound)
+        return root_above(Fraction(bound) / Fraction(self.L), math.sqrt(bound) / math.sqrt(self.L))
+
+    def diverges_on_a_quadratic(self) -> bool:
+        """Whether that is shown, in exact arithmetic."""
+        return diverges(self.method, self.curvatures, self.relative_error, self.slowest[1])
 
     def is_tractable(self) -> bool:
-        """Whether the programs' coefficients stay far from overflow and underflow."""
+        """Whether it converges on quadratics, with coefficients far from overflow and underflow."""
+        recursion = self.floats.recursion
         return (
-            self.gain < math.inf
-            and self.floats.alpha * self.floats.m > 1e-50
-            and self.floats.nu < 1e50
+            self.rate < 1
+            and self.lower < math.inf
+            and recursion.alpha * self.floats.m > 1 / _HUGE
+            and max(map(abs, recursion.nu), default=0) < _HUGE
         )
 
-    # Scaling decides whether the solver succeeds. On the slowest trajectories with |x| = 1,
-    # function values are of order m, and gradients and steps of order sqrt(m). A storage function
-    # changes only by the share 1 - rate per step; so in the condition on that change, x itself must
-    # be measured in larger units than everything else.
 
-    def gain_units(
-        self, squared_gain: float, weight: float | None = None
-    ) -> list[dict[str, float]]:
-        """Units for a storage function that sums the suboptimality to come, or has this weight."""
-        gap = 1 - self.rate
-        size = self.floats.m * (1 / gap if weight is None else weight)
-        change, level = self._units(size, 1 / math.sqrt(gap)), self._units(size, 1.0)
-        change["w"] = 1 / math.sqrt(squared_gain)
-        return [change, level]
-
-    def rate_units(self, rate: float) -> list[dict[str, float]]:
-        """Units for a storage function that shrinks by ``rate**2`` per step."""
-        m, speed = self.floats.m, min(2 * rate, 1.0)
-        change, level = self._units(m * speed**2, 1 / math.sqrt(1 - rate)), self._units(m, 1.0)
-        # Where one step all but ends the run, the past was much larger and the future is smaller.
-        change["v"] /= speed
-        level["v"] /= speed
-        change["u_y_new"] *= speed
-        change["phi_y_new"] *= speed**2
-        return [change, level]
-
-    def _units(self, size: float, position: float) -> dict[str, float]:
-        slope = math.sqrt(self.floats.m / size)
-        step = slope * math.sqrt(self.floats.alpha)
-        units = defaultdict(lambda: 1.0, x=position / math.sqrt(size), v=step, v_old=step, g=slope)
-        for place in _PLACES:
-            units[f"u_{place}"], units[f"phi_{place}"] = slope, slope**2
-        return units
+def root_above(square: Fraction, root: float) -> float:
+    """The first float from `root` on whose square is at least `square`."""
+    while Fraction(root) ** 2 < square:
+        root = math.nextafter(root, math.inf)
+    return root

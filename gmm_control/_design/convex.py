@@ -15,10 +15,8 @@ from scipy.optimize import minimize
 
 from .. import _tunings
 from .._analysis.norms import gain_floor
-from .._certificates import interpolation
-from .._certificates.certify import certify_gain, certify_rate, estimate_squared_gain
-from .._certificates.proofs import GAIN_FACTOR, least_rate, rate_tolerance
-from .._certificates.setting import Setting
+from .._certificates.certify import certify_gain, certify_rate
+from .._certificates.estimates import GAIN_FACTOR, estimate_gain, estimate_rate, rate_tolerance
 from .._checks import Array
 from .._method import Method
 from .quadratics import QuadraticDesigner
@@ -187,12 +185,10 @@ class ConvexDesigner:
 
     def _estimate_rate(self, method: Method) -> float:
         self._bar.update()
-        setting = Setting(method, self._mu, self._L)
-        rate = least_rate(setting, interpolation.rate_program) if setting.is_tractable() else None
-        return rate or math.inf
+        return estimate_rate(method, self._mu, self._L)
 
     def _estimate_gain(self, method: Method) -> float:
-        return math.sqrt(estimate_squared_gain(Setting(method, self._mu, self._L)) / self._L)
+        return estimate_gain(method, self._mu, self._L)
 
 
 def _point(method: Method, family: str, L: float) -> Array:

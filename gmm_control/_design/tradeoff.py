@@ -8,15 +8,15 @@ import numpy as np
 from scipy.optimize import minimize
 
 from .. import _checks, _tunings
-from .._certificates import matrix_inequality
-from .._certificates.explicit import explicit_gain_bound
-from .._certificates.proofs import prove, rate_margin
+from .._certificates.search import margin, prove
 from .._certificates.setting import Setting
 from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
 from .._method import Method
 from .._paper.bounds import matrix_inequality_bound
+from .._paper.explicit import explicit_gain_bound
+from .._paper.matrix_inequality import RateInequality
 from .._paper.search import search_gap
 from .._progress import progress_bar
 
@@ -105,13 +105,14 @@ def _search(mu: float, L: float, rate: float, explicit: Method, bar: Any) -> Met
         """Of the logarithms of alpha * L and of 1 - beta."""
         bar.update()
         beta = -math.expm1(min(point[1], 0.0))
-        setting = Setting(Method(math.exp(point[0]) / L, beta, beta), mu, L)
+        method = Method(math.exp(point[0]) / L, beta, beta)
+        setting = Setting("rate", method, mu, L)
         if setting.rate >= rate or not setting.is_tractable():
             return 1e3 + setting.rate
-        if (margin := rate_margin(setting, matrix_inequality.rate_program, rate)) <= 0:
-            return 1e2 - margin
-        tried[setting.method] = search_gap(setting, tolerance=0.03).squared_gain
-        return min(math.log(tried[setting.method]), 99)
+        if (room := margin(setting, RateInequality(), rate)) <= 0:
+            return 1e2 - room
+        tried[method] = search_gap(Setting("gain", method, mu, L), tolerance=0.03).squared_gain
+        return min(math.log(tried[method]), 99)
 
     # The slow pole is near 1 - alpha * mu / (1 - beta), so the grid follows that ratio.
     shortest, damping = math.log(explicit.alpha * L), math.log(1 - explicit.beta)
@@ -124,7 +125,6 @@ def _search(mu: float, L: float, rate: float, explicit: Method, bar: Any) -> Met
     options = {"initial_simplex": start + 0.2 * np.array([[0, 0], [1, 1], [0, -1]])}
     minimize(cost, start, method="Nelder-Mead", options=options | {"maxfev": _REFINEMENTS})
     for method in sorted(tried, key=tried.__getitem__):
-        setting = Setting(method, mu, L)
-        if prove(setting, matrix_inequality.rate_program, setting.rate_units(rate), rate):
+        if prove(Setting("rate", method, mu, L), RateInequality(), rate):
             return method
     return None

@@ -1,22 +1,21 @@
 """Search the two variables in which the paper's 4x4 inequality is not linear."""
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from .._certificates.matrix_inequality import gain_program, handmade_proofs
-from .._certificates.proofs import Proof, least_squared_gain, prove_gain_near
+from .._certificates.proofs import Proof
+from .._certificates.search import estimate, prove_near
 from .._certificates.setting import Setting
-from .._sdp.solver import Units
+from .matrix_inequality import GainInequality, handmade_proofs
 
 _INFEASIBLE = 1e3  # stands in for the logarithm of an infinite bound
 
 
 class Choice(NamedTuple):
-    """The solver's squared gain, unproved, at a `gap` and a `share` of `gain_program`."""
+    """The solver's squared gain, unproved, at a `gap` and a `share` of `GainInequality`."""
 
     squared_gain: float
     gap: float
@@ -25,12 +24,11 @@ class Choice(NamedTuple):
 
 def prove_paper_gain(setting: Setting) -> Proof | None:
     """The better of the searched proof and the hand-made one."""
-    proofs = [next((p for p in handmade_proofs(setting.exact) if p.holds(setting.exact)), None)]
+    proofs = [next((p for p in handmade_proofs(setting.exact) if p.holds()), None)]
     best = search_gap(setting)
     best = min(best, _search_both(setting, best))
     if best.squared_gain < math.inf:
-        units = partial(_units, setting, best.gap * best.share)
-        proofs.append(prove_gain_near(setting, gain_program, units, *best))
+        proofs.append(prove_near(setting, GainInequality(best.gap, best.share), best.squared_gain))
     return min(filter(None, proofs), key=lambda proof: proof.bound, default=None)
 
 
@@ -70,9 +68,4 @@ def _search_both(setting: Setting, start: Choice) -> Choice:
 def _evaluate(setting: Setting, gap: float, share: float) -> Choice:
     if not 0 < gap <= 1:
         return Choice(math.inf, gap, share)
-    units = _units(setting, gap * share, setting.squared_gain)
-    return Choice(least_squared_gain(setting, gain_program, units, gap, share), gap, share)
-
-
-def _units(setting: Setting, kept: float, squared_gain: float) -> Units:
-    return setting.gain_units(squared_gain * kept, weight=2 * setting.floats.m * squared_gain)
+    return Choice(estimate(setting, GainInequality(gap, share)), gap, share)

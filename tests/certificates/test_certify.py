@@ -60,7 +60,7 @@ def test_past_the_solvers_reach_nothing_is_wrong(certify, kappa):
 )
 def test_published_rates(tuning, kappa, rate):
     for mu in (1e-6, 1, 1e6):
-        certificate = gmm.certify_rate(tuning(mu, mu * kappa), mu, mu * kappa)
+        certificate = gmm.certify_rate(tuning(mu, mu * kappa), mu, mu * kappa, memory=1)
         assert certificate.upper == pytest.approx(rate, abs=3e-6)
         assert certificate.verify()
 
@@ -70,7 +70,7 @@ def test_published_rates(tuning, kappa, rate):
     [
         (gmm.heavy_ball(1, 10), 10, 3.7265),
         (gmm.rs_heavy_ball(1, 10), 10, 1),
-        (gmm.rs_heavy_ball(1, 60), 60, 4.7995),
+        (gmm.rs_heavy_ball(1, 60), 60, 4.2843),
         (gmm.triple_momentum(1, 60), 60, 1.8709),
         (gmm.robust_accelerated(1, 100, 0.902), 100, 1),
     ],

@@ -36,9 +36,10 @@ def test_caps_are_met_and_the_two_questions_agree():
     rate, floors = certified(gmm.fastest_method(1, 100, 1.3 * floor(1), objective="convex"), 100)
     assert floors <= 1.3
     assert 0.9 < rate < 0.901
-    again, floors = certified(gmm.most_robust_method(1, 100, rate, objective="convex"), 100)
-    assert again <= rate
-    assert floors == pytest.approx(1.3, rel=0.01)
+    robust = gmm.most_robust_method(1, 100, rate, objective="convex")
+    assert certified(robust, 100)[0] <= rate
+    searched = gmm.certify_gain(robust, 1, 100, memory=1)  # more memory proves a little less
+    assert searched.upper / floor(1) == pytest.approx(1.3, rel=0.01)
 
 
 def test_without_a_cap_it_is_triple_momentum_and_nothing_is_faster():

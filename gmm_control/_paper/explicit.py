@@ -4,13 +4,13 @@ import math
 
 from .._checks import EPS
 from .._interval import takes_curvatures
-from .._method import Method
+from .._linear import MethodLike
 from .._sdp.program import Number
-from .setting import Scaled, Setting
+from .parameters import Scaled, paper_setting, scaled
 
 
 @takes_curvatures
-def explicit_gain_bound(method: Method, mu: float, L: float) -> float:
+def explicit_gain_bound(method: MethodLike, mu: float, L: float) -> float:
     """The paper's closed-form bound on the gain over all smooth strongly convex functions.
 
     It covers gradient descent with any stepsize, and the tuning `nesterov` with any of its
@@ -28,16 +28,16 @@ def explicit_gain_bound(method: Method, mu: float, L: float) -> float:
     >>> round(gmm.explicit_gain_bound(gmm.nesterov(0.5, 30), 0.5, 30), 1)
     60.1
     """
-    setting = Setting(method, mu, L)
-    p = setting.floats
+    setting = paper_setting("explicit_gain_bound", "gain", method, mu, L)
+    p = scaled(setting.floats)
     if is_gradient_descent(p):
-        if setting.gain == math.inf:
+        if setting.lower == math.inf:
             return math.inf
         return math.sqrt(min(descent_by_value(p), descent_by_distance(p))) / math.sqrt(setting.L)
     if not is_tuned_nesterov(p):
         raise ValueError(
             f"method must be gradient descent or nesterov(mu, L, alpha=...), got {method}; "
-            "certify_gain and matrix_inequality_bound cover every method"
+            "certify_gain and matrix_inequality_bound cover every Method"
         )
     t = math.sqrt(p.alpha * p.m)
     return math.sqrt(2 * nesterov_error_weight(p, t) / t) / math.sqrt(setting.L)

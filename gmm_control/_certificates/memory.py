@@ -1,0 +1,77 @@
+"""How many steps of history a proof holds: as many as help."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+from .. import _checks
+from . import search
+from .interpolation import Interpolation
+from .proofs import Proof
+from .setting import Setting
+
+#: The largest memory, and the largest order of a method. A solve takes about the fourth power of
+#: their sum: milliseconds at memory 1 and order 2, and most of a minute at both limits.
+MAX_MEMORY, MAX_ORDER = 12, 12
+
+# A memory helps once it nearly spans the period of the worst orbit, and often not before: RS-HB has
+# one gain at memories 1 to 4, and a lower one from 5. So the deepest is asked first whether there
+# is anything to gain. White noise has no such orbits, and the long ones hardly change a rate.
+_DEEPER = {"rate": (3, 5), "gain": (3, 5, 8), "noise": (3,)}
+# What counts as help: 0.1% fewer steps, or 0.02% less gain, which is well within `GAIN_FACTOR`.
+_FEWER_STEPS, _LESS_GAIN = 1.001, 1.0002
+
+
+def checked_memory(setting: Setting, memory: int | None) -> int | None:
+    """`memory`, if it and the method's order are within the limits."""
+    if (order := setting.exact.recursion.order) > MAX_ORDER:
+        raise ValueError(
+            f"certificates are limited to order {MAX_ORDER}, and method has order {order}; "
+            "shorten its delay or its filters, or judge it on quadratics with Interval(mu, L)"
+        )
+    return None if memory is None else _checks.count("memory", memory, 1, MAX_MEMORY)
+
+
+def estimates(setting: Setting, memory: int | None) -> Iterator[tuple[int, float]]:
+    """The least bound at `memory`, unproved; or else at 1, and at each memory that improves it."""
+    estimate = cache(lambda steps: search.estimate(setting, Interpolation(steps)))
+
+    @cache
+    def reaches(steps: int, bound: float) -> bool:
+        if setting.kind == "rate":  # one solve, where its estimate takes ten
+            return search.margin(setting, Interpolation(steps), bound) > 0
+        return estimate(steps) < bound
+
+    bound = estimate(memory or 1)
+    yield memory or 1, bound
+    deeper = () if memory else _DEEPER[setting.kind]
+    for steps in deeper:
+        goal = _improved(setting, bound)
+        if goal <= setting.least or not reaches(deeper[-1], goal):
+            return
+        if reaches(steps, goal) and estimate(steps) < bound:
+            bound = estimate(steps)
+            yield steps, bound
+
+
+def best_proof(setting: Setting, memory: int | None) -> Proof | None:
+    """A proof of the best of the `estimates` that can be proved."""
+    if setting.kind == "gain":
+        # Most good methods have their worst gain on a quadratic, and then one solve is enough.
+        tight = search.GAIN_FACTOR**2 * setting.least
+        if proof := search.prove(setting, Interpolation(memory or 1), tight):
+            return proof
+    (first, guess), *deeper = estimates(setting, memory)
+    if guess == math.inf and setting.kind != "rate":
+        guess = setting.least  # the solver gives up on some programs that are only badly scaled
+    for steps, bound in reversed(deeper):
+        if proof := search.prove_near(setting, Interpolation(steps), bound):
+            return proof
+    return search.prove_near(setting, Interpolation(first), guess)
+
+
+def _improved(setting: Setting, bound: float) -> float:
+    """The bound that more memory must reach to be worth its time."""
+    if setting.kind != "rate":
+        return bound / _LESS_GAIN**2
+    return 1 - _FEWER_STEPS * (1 - bound) if bound < 1 else search.slowest_useful_rate(setting)

@@ -142,8 +142,3 @@ class Method:
     def _repr_html_(self) -> str:
         row = [self.name or "", *(f"{value:.7g}" for value in (self.alpha, self.beta, self.nu))]
         return html_table(["Method", "alpha", "beta", "nu"], [row])
-
-
-def check_method(method: object) -> Method:
-    """`method`, if it is one."""
-    return _checks.instance("method", method, Method)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from .._checks import Array
 from .canvas import Canvas, canvas
@@ -24,7 +24,6 @@ _DIVERGENT: dict[str, Any] = {
 }
 _ROBUST = "#D55E00"
 _GAIN_RANGE = 100  # the gain grows without bound near divergence, so its scale ends this far up
-_GAIN_LEVELS = np.array([1.4, 2.8, 7])  # of the level curves, over the least gain
 
 
 def plot_parameter_map(
@@ -96,7 +95,7 @@ def _images(
         bar = axes.figure.colorbar(image, ax=axes, label=name, extend="neither" if panel else "max")
         if not panel:
             plain_log_ticks(bar.ax.yaxis)
-        _contours(axes, grid, shown, _GAIN_LEVELS * least if not panel else None)
+        _contours(axes, grid, shown, logarithmic=not panel)
         axes.set(xlabel=_SYMBOLS[names[0]], ylabel=_SYMBOLS[names[1]])
         if not stable.all():
             axes.add_patch(_backdrop(axes))
@@ -109,13 +108,15 @@ def _images(
             drawing.explain(panel, key, "optimally robust")
 
 
-def _contours(axes: Axes, grid: list[Array], values: Any, levels: Array | None) -> None:
-    """Labelled level curves: at `levels` rounded to two digits, or else at a few round values."""
+def _contours(axes: Axes, grid: list[Array], values: Any, logarithmic: bool) -> None:
+    """Labelled level curves at a few round values. Past ten times the least gain they crowd."""
     if not values.count():
         return
     low, high = values.min(), values.max()
-    wanted = MaxNLocator(5, steps=[1, 2, 5]).tick_values(low, high) if levels is None else levels
-    if inside := sorted({level for x in wanted if low < (level := float(f"{x:.2g}")) < high}):
+    rounder = MaxNLocator(5, steps=[1, 2, 5]).tick_values
+    if logarithmic:
+        low, high, rounder = 1.01 * low, min(high, 10 * low), LogLocator(subs=(1, 2, 5)).tick_values
+    if inside := [level for level in rounder(low, high) if low < level < high]:
         lines = axes.contour(*grid, values, inside, colors="k", linewidths=0.6)
         halo = [withStroke(linewidth=2, foreground="white")]
         for text in axes.clabel(lines, fmt="%g", fontsize="x-small"):

@@ -1,6 +1,7 @@
-"""Redraw the table and every figure of Gürbüzbalaban's paper; docs/paper.md has the reference."""
+"""Redraw the table and the figures of Gürbüzbalaban's paper; docs/paper.md has the reference.
 
-import math
+Its Pareto fronts are in fronts.py.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,7 +9,9 @@ from _output import finish, options
 
 import gmm_control as gmm
 
-STAR = {"marker": "*", "markersize": 13, "color": "white", "markeredgecolor": "k", "linestyle": ""}
+#: Light faces with a dark edge show on both ends of a color map.
+MARK = {"color": "white", "markeredgecolor": "k", "linestyle": "", "zorder": 4, "clip_on": False}
+STAR, DIAMOND = MARK | {"marker": "*", "markersize": 17}, MARK | {"marker": "D", "markersize": 9}
 
 
 def panels(title: str, columns: int = 2, size: tuple[float, float] = (10, 4.2)):
@@ -41,10 +44,10 @@ def what_the_gain_measures() -> plt.Figure:
 
 def gradient_descent(points: int) -> plt.Figure:
     mu, L = 1, 3
-    figure, axes = panels("Gradient descent, mu = 1, L = 3")
+    figure, axes = panels("Gradient descent loses robustness before its fastest stepsize (κ = 3)")
     fastest = gmm.fastest_gradient_descent(mu, L)
     for ax, value in zip(axes, (gmm.hinf_norm, gmm.convergence_rate), strict=True):
-        ax.plot(fastest.alpha, value(fastest, [mu, L]), label="fastest", zorder=3, **STAR)
+        ax.plot(fastest.alpha, value(fastest, [mu, L]), label="fastest", **STAR)
     gmm.parameter_map(np.linspace(0.002, 0.7, points), 0, 0, [mu, L]).plot(axes)
     return figure
 
@@ -52,62 +55,64 @@ def gradient_descent(points: int) -> plt.Figure:
 def momentum_map(family: str, points: int) -> plt.Figure:
     mu, L = 1, 3
     nesterov = family == "Nesterov"
-    figure, axes = panels(f"{family}, mu = 1, L = 3", size=(10, 4.8))
+    claim = "is optimally robust" if nesterov else "is not optimally robust, but RS-HB is"
+    figure, axes = panels(f"{family}: the fastest tuning {claim} (κ = 3)", size=(11, 5.6))
     alpha = np.linspace(0.002, 0.9 if nesterov else 1.4, points)[None, :]
     beta = np.linspace(0, 1.9 if nesterov else 1.35, points)[:, None]
     fastest = (gmm.fastest_nesterov if nesterov else gmm.heavy_ball)(mu, L)
     usual = [gmm.nesterov(mu, L, alpha=a) for a in np.linspace(0.002, 1 / L, 50)]
     for ax in axes:
-        ax.plot(fastest.alpha, fastest.beta, label="fastest", zorder=3, **STAR)
+        ax.plot(fastest.alpha, fastest.beta, label="fastest", **STAR)
         if nesterov:
             curve = [m.alpha for m in usual], [m.beta for m in usual]
             ax.plot(*curve, "k--", label="usual momentum", zorder=3)
+        else:
+            robust = gmm.rs_heavy_ball(mu, L)
+            ax.plot(robust.alpha, robust.beta, label=robust.name, **DIAMOND)
     gmm.parameter_map(alpha, beta, beta * nesterov, [mu, L]).plot(axes)
-    return figure
-
-
-def pareto_fronts(points: int) -> plt.Figure:
-    figure, axes = panels("Pareto fronts, mu = 0.5, L = 30; right: the fast end", size=(11, 4.4))
-    for family in ("gmm", "hb", "nag", "gd"):
-        front = gmm.pareto_front(0.5, 30, family, points=points)
-        front.plot(axes[0], named=family == "gd", show_legend=False)
-        front.plot(axes[1], named=family == "gd")
-    axes[1].set_xlim(0.765, 0.88)
     return figure
 
 
 def spectral_value_sets(title: str, methods: list[gmm.Method]) -> plt.Figure:
     """Around the epsilon at which each set touches the unit circle."""
-    figure, axes = panels(title, size=(12.5, 4.2))
+    figure, axes = panels(f"{title}: spectral value sets at κ = 6", size=(13, 4.4))
     for ax, method in zip(axes, methods, strict=True):
         critical = gmm.stability_radius(method, [0.5, 3]).radius
         region = gmm.spectral_value_set(method, [0.5, 3], critical)
         region.plot(ax, epsilons=critical * np.array([0.2, 0.5, 2]))
-        ax.set_title(f"{method.name}, beta = {method.beta:.4g}")
+        ax.set_title(f"{method.name}, β = {method.beta:.4g}")
     return figure
 
 
 def quadratic_experiment() -> plt.Figure:
-    figure, axes = panels("Worst-case errors with h = 0.1 on the cycle-graph Laplacian")
+    title = "Under their worst errors, the fastest tunings stray farthest (cycle graph, κ = 401)"
+    figure, ax = panels(title, 1, (10, 5))
     f, steps = gmm.problems.cycle_laplacian(), 150
     quadratic = gmm.Quadratic(f.hessian(f.minimizer))
     fragile = (gmm.heavy_ball, gmm.fastest_gradient_descent)
-    robust = (gmm.rs_heavy_ball, gmm.nesterov, gmm.rs_gradient_descent)
-    for ax, tunings in zip(axes, (fragile, robust), strict=True):
-        for method in (tuning(f.mu, f.L) for tuning in tunings):
-            errors = gmm.worst_case_input(method, quadratic, h=0.1).signal(steps)
-            gmm.simulate(method, f, f.minimizer, steps, errors).plot(ax)
+    for tuning in (*fragile, gmm.rs_heavy_ball, gmm.nesterov, gmm.rs_gradient_descent):
+        method = tuning(quadratic)
+        errors = gmm.worst_case_input(method, quadratic, h=0.1).signal(steps)
+        run = gmm.simulate(method, f, f.minimizer, steps, errors)
+        run.plot(ax, log=True, label=f"{method.name}: area {run.suboptimality.sum():.4g}")
+    ax.set_ylim(1e-3, None)
     return figure
 
 
 def nonquadratic_experiment(dimension: int, steps: int) -> plt.Figure:
-    figure, ax = panels("Trading rate for robustness on a non-quadratic", 1, (6.4, 4.2))
+    """A short run hides most of a slow method's response, and so shows a trade-off in the gain."""
+    figure, ax = panels("Slowing NAG lowers its bound, not its gain in a long run", 1, (8, 4.8))
     f = gmm.problems.smooth_nonquadratic(dimension=dimension)
-    for epsilon in (0, 0.05, 0.1):
+    horizons = [steps // 30, steps // 10, steps // 3, steps]
+    for epsilon, marker, color in ((0, "o", "#004D38"), (0.05, "s", "#009E73"), (0.1, "^", "#6C9")):
         design = gmm.nesterov_tradeoff(f.mu, f.L, epsilon)
-        run = gmm.adversarial_response(design.method, f, steps)
-        label = f"epsilon = {epsilon:.0%}: gain {run.gain:.3f}, bound {design.bound:.3f}"
-        run.plot(ax, label=label)
+        runs = (gmm.adversarial_response(design.method, f, n, h=2 / n, trials=0) for n in horizons)
+        gains = [run.gain for run in runs]
+        ax.semilogx(horizons, gains, marker=marker, color=color, label=f"ε = {epsilon:.0%}")
+        ax.axhline(design.bound, color=color, linestyle="--")
+    ax.plot([], [], "--", color="0.4", label="the paper's bound")
+    ax.set(xlabel="steps in the run", ylabel="gain of the worst run found")
+    ax.legend(loc="lower right")
     return figure
 
 
@@ -124,12 +129,11 @@ def main() -> None:
         gradient_descent=gradient_descent(points),
         nesterov_map=momentum_map("Nesterov", points),
         heavy_ball_map=momentum_map("Heavy ball", points),
-        pareto_fronts=pareto_fronts(math.isqrt(points) * 3),
-        nesterov_sets=spectral_value_sets("Spectral value sets, mu = 0.5, L = 3", [nag, heavy]),
-        appendix_sets=spectral_value_sets("Spectral value sets, mu = 0.5, L = 3", others),
+        nesterov_sets=spectral_value_sets("Too much momentum makes NAG fragile", [nag, heavy]),
+        appendix_sets=spectral_value_sets("HB and TMM are first destabilized at ω = π", others),
         quadratic_experiment=quadratic_experiment(),
         nonquadratic_experiment=nonquadratic_experiment(
-            *(10, 40) if arguments.quick else (100, 300)
+            *(10, 90) if arguments.quick else (100, 3000)
         ),
     )
     if arguments.output:

@@ -8,6 +8,7 @@ import control as ct
 import matplotlib.pyplot as plt
 import numpy as np
 from _output import finish, options
+from numpy.lib.stride_tricks import sliding_window_view
 
 import gmm_control as gmm
 
@@ -18,18 +19,19 @@ print(f"complex radius {sys.stability_radius().radius:.6f}, real radius {real.ra
 print("Delta =", np.array2string(real.perturbation + 0, precision=4, prefix="Delta = "), "\n")
 
 figure, (plane, time) = plt.subplots(1, 2, figsize=(10, 4.4), layout="constrained")
-figure.suptitle("Closing the loop with a multiple of the worst real Delta")
+figure.suptitle("The worst real Δ puts a pole on the circle; 10% more, and heavy ball diverges")
 looks = {0.9: ("#0072B2", "o", ":"), 1.0: ("k", "x", "-"), 1.1: ("#D55E00", "s", "--")}
 for share, (color, marker, dashes) in looks.items():
     closed = ct.feedback(sys, share * real.perturbation, sign=1)
     poles = closed.poles()
     print(f"{share:.1f} Delta: largest pole modulus {max(abs(poles)):.6f}")
-    plane.plot(
-        poles.real, poles.imag, marker, color=color, fillstyle="none", label=f"{share} Delta"
-    )
+    label = f"{share} Δ"
+    plane.plot(poles.real, poles.imag, marker, color=color, fillstyle="none", ms=9, label=label)
     response = ct.initial_response(closed, np.arange(400), np.ones(8))
     suboptimality = np.sum(response.outputs**2, axis=0)
-    time.semilogy(response.time, suboptimality, dashes, color=color, label=f"{share} Delta")
+    # It rings every third step. Its envelope, the largest of 12 steps, shows the trend.
+    envelope = sliding_window_view(suboptimality, 12).max(axis=1)
+    time.semilogy(envelope, dashes, color=color, label=label)
 
 arc = np.exp(1j * np.linspace(0, np.pi / 2, 500))
 plane.plot(arc.real, arc.imag, color="0.5", linewidth=0.8, label="unit circle")
@@ -40,8 +42,9 @@ plane.set(
     xlabel="real part",
     ylabel="imaginary part",
 )
-time.set(xlabel="step $k$", ylabel=r"$f(x_k) - f_*$")
-plane.legend(loc="lower left", title="the pole that crosses")
+time.set(xlabel="step $k$", ylabel=r"$f(x_k) - f_*$, largest of 12 steps")
+plane.set_title("the pole that crosses")
+plane.legend(loc="lower left")
 time.legend()
 
 print("\nAt the real radius a pair of poles sits on the circle, and the iterates ring for ever.")

@@ -12,7 +12,7 @@ from _output import finish, options
 import gmm_control as gmm
 
 folder = options(__doc__).output
-sys = gmm.ss(gmm.Method(0.001079, 0.9333, name="heavy ball"), [1, 3581])
+sys = gmm.ss(gmm.Method(0.001079, 0.9333, name="HB"), [1, 3581])
 peak, check = sys.peak(), sys.cross_check()
 solver_gain, solver_omega = ct.linfnorm(sys)
 
@@ -42,5 +42,7 @@ near.plot(solver_omega, solver_gain, "ks", fillstyle="none", label=f"linfnorm {s
 check.plot(near)
 near.set(xlim=(3.09, 3.147), yscale="linear", ylim=(15, 17.4))
 near.set_xticks([3.10, 3.12, np.pi], ["3.10", "3.12", r"$\pi$"])
-figure.suptitle("A peak just short of pi; right: close up")
+near.set_title("close up")
+missed = "which linfnorm misses" if solver_gain < peak.gain * (1 - 1e-6) else "which linfnorm finds"
+figure.suptitle(f"The closed form finds a peak just short of π, {missed}")
 finish(folder, validate_closed_form=figure)

@@ -13,8 +13,7 @@ import gmm_control as gmm
 folder = options(__doc__).output
 spectrum = mu, L = 0.5, 30
 
-figure, axes = plt.subplots(2, 2, figsize=(10, 5.5), sharex=True, layout="constrained")
-figure.suptitle("Worst-case gradient errors of unit energy")
+figure, axes = plt.subplots(2, 2, figsize=(10, 6), sharex=True, sharey="row", layout="constrained")
 totals = []
 for column, method in zip(axes.T, (gmm.heavy_ball(mu, L), gmm.rs_heavy_ball(mu, L)), strict=True):
     sys = gmm.ss(method, spectrum)
@@ -26,9 +25,13 @@ for column, method in zip(axes.T, (gmm.heavy_ball(mu, L), gmm.rs_heavy_ball(mu, 
         f"along lambda = {worst.eigenvalue:g}; cumulative suboptimality {totals[-1]:.2f} "
         f"(at most {worst.norm**2:.0f})"
     )
-    worst.plot(column, steps=120)
+    worst.plot(column, steps=120, show_legend=False)
+    column[0].set_title(f"{method.name}: area below is {totals[-1]:.3g}")
 
-print(
-    f"\nErrors that alternate in sign do heavy ball {totals[0] / totals[1]:.0f} times the damage."
-)
+ratio = totals[0] / totals[1]
+print(f"\nErrors that alternate in sign do heavy ball {ratio:.0f} times the damage.")
+figure.suptitle(f"Errors of equal energy do heavy ball {ratio:.0f} times the damage (κ = 60)")
+axes[0, 0].set_ylabel("error $w_k$")
+for ax in axes[:, 1]:
+    ax.set_ylabel("")
 finish(folder, worst_inputs=figure)

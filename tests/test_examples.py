@@ -14,7 +14,9 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 EXPECTED = {
     "cycling": ("status='diverges'", 1),
     "feedback_loop": ("gain margin 1.017", 1),
-    "paper_figures": ("7.7459667", 9),
+    "fronts": ("HB, midpoint  rate 0.7713, gain 1.0000; beyond quadratics: diverges", 1),
+    "own_loop": ("compensated  rate 0.9459, gain 1.0000", 1),
+    "paper_figures": ("7.7459667", 8),
     "real_perturbation": ("1.0 Delta: largest pole modulus 1.000000", 1),
     "regression": ("logistic regression, kappa = 333", 1),
     "validate_closed_form": ("17.09230 at omega = 3.12124", 1),
@@ -36,6 +38,13 @@ def test_script(name, tmp_path):
     assert os.listdir(tmp_path) == ["named"]
     pictures = [matplotlib.image.imread(path) for path in tmp_path.glob("named/*.png")]
     assert [picture[..., :3].std() > 0.05 for picture in pictures] == [True] * figures
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_formats(suffix, start, tmp_path):
+    run("worst_inputs", tmp_path, "--output", ".", "--format", suffix, "--slides")
+    assert os.listdir(tmp_path) == [f"worst_inputs.{suffix}"]
+    assert (tmp_path / f"worst_inputs.{suffix}").read_bytes().startswith(start)
 
 
 def test_nothing_is_written_unless_a_folder_is_named(tmp_path):

@@ -1,0 +1,1 @@
+"""Systems with exact H-infinity norms, and the grading of solvers on them."""

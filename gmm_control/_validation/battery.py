@@ -1,0 +1,127 @@
+"""The battery of systems whose H-infinity norms are known exactly."""
+
+import math
+from dataclasses import dataclass, field
+
+import control as ct
+import numpy as np
+
+from .. import _checks
+from .._checks import EPS, Array, frozen
+from .._display import Result
+from .exact import Draws
+from .kinds import KINDS, LEVELS
+from .models import Model
+
+_MOST_SYSTEMS = 10_000  # they take about 250 MB
+_LARGEST_SEED = 2**32 - 1  # an exported file holds it as a double
+#: The levels with their bits reversed, so that a short battery has easy and hard systems too.
+_LEVEL_ORDER = sorted(range(LEVELS), key=lambda level: f"{level:04b}"[::-1])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ReferenceSystem(Result):
+    """A system, and the H-infinity norm of its matrices as they are stored.
+
+    Attributes
+    ----------
+    name, kind : str
+        The kind says what the system tests.
+    system : control.StateSpace
+        A new copy each time. Its ``dt`` is 1, or 0 in continuous time.
+    norm : float
+        Right to 1e-12; ``inf`` for an unstable system.
+    omega : float or None
+        A frequency at which the norm is reached, which may be ``inf`` in continuous time. None for
+        an unstable system.
+    difficulty : float
+        The condition number of the peak: changing each nonzero entry of the matrices by one unit in
+        its last place can move the peak by ``difficulty * eps`` of its height, to first order.
+    number, seed : int
+        Its place in the battery, from 1, and the battery's seed.
+    """
+
+    name: str
+    kind: str
+    norm: float
+    omega: float | None
+    difficulty: float
+    number: int = field(repr=False)
+    seed: int = field(repr=False)
+    matrices: tuple[Array, ...] = field(repr=False)
+    dt: int = field(repr=False)
+
+    @property
+    def system(self) -> ct.StateSpace:
+        """A new copy of the system."""
+        copies = (matrix.copy() for matrix in self.matrices)
+        return ct.StateSpace(*copies, self.dt, name=self.name, remove_useless_states=False)
+
+
+def reference_systems(*, count: int | None = None, seed: int = 0) -> tuple[ReferenceSystem, ...]:
+    """Systems that are hard for H-infinity solvers, with their exact norms.
+
+    They are built from second-order modes by steps that round nothing, so a seed gives the same
+    matrices on every platform.
+
+    Parameters
+    ----------
+    count : int, optional
+        How many, up to 10,000. The default is 288: 18 kinds at 16 levels, with up to 500 states.
+        The kinds take turns, and a shorter battery is the beginning of a longer one.
+    seed : int
+
+    Returns
+    -------
+    tuple of ReferenceSystem
+        Each with ``.name .kind .system .norm .omega .difficulty``.
+
+    Examples
+    --------
+    >>> narrow = gmm.reference_systems(count=5)[-1]
+    >>> narrow.kind, bool(np.isclose(ct.linfnorm(narrow.system)[0], narrow.norm))
+    ('narrow peak', True)
+    """
+    count = len(KINDS) * LEVELS if count is None else count
+    count = _checks.count("count", count, most=_MOST_SYSTEMS)
+    seed = _checks.count("seed", seed, least=0, most=_LARGEST_SEED)
+    return tuple(_reference(index, seed) for index in range(count))
+
+
+def _reference(index: int, seed: int) -> ReferenceSystem:
+    turn, place = divmod(index, len(KINDS))
+    kind = list(KINDS)[place]
+    name = f"{kind.replace(' ', '-')}-{turn + 1}"
+    model = KINDS[kind].make(Draws(f"{seed} {name}"), _LEVEL_ORDER[turn % LEVELS])
+    return ReferenceSystem(
+        name=name,
+        kind=kind,
+        norm=model.peak if model.stable else math.inf,
+        omega=model.omega if model.stable else None,
+        difficulty=_difficulty(model),
+        number=index + 1,
+        seed=seed,
+        # The sign of a zero is all that could depend on the order of a sum.
+        matrices=tuple(frozen(matrix + 0.0) for matrix in (model.A, model.B, model.C, model.D)),
+        dt=model.dt,
+    )
+
+
+def _difficulty(model: Model) -> float:
+    """The derivative of the peak in each entry, times that entry's last place, summed.
+
+    With the singular vectors u and v at the peak, the derivative in ``[[A, B], [C, D]]`` is the
+    real part of the outer product of ``(u* C R, u*)`` and ``(R B v, v)``, where R is the resolvent.
+    """
+    A, B, C, D = model[:4]
+    if model.omega == math.inf:
+        resolvent = np.zeros_like(A)
+    else:
+        point = np.exp(1j * model.omega) if model.dt else 1j * model.omega
+        resolvent = np.linalg.inv(point * np.eye(len(A)) - A)
+    left, _, right = np.linalg.svd(C @ resolvent @ B + D)
+    u, v = left[:, 0].conj(), right[0].conj()
+    derivative = np.outer(np.append(u @ C @ resolvent, u), np.append(resolvent @ (B @ v), v)).real
+    entries = abs(np.block([[A, B], [C, D]]))
+    last_places = np.spacing(entries, where=entries > 0, out=np.zeros_like(entries))
+    return float((abs(derivative) * last_places).sum() / (EPS * model.peak))

@@ -1,0 +1,47 @@
+"""A user's H-infinity solver: how it is called, and how its answer is read."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import control as ct
+import numpy as np
+
+from .. import _checks
+
+#: It takes a system, and returns its norm or ``(norm, frequency)``.
+Solver: TypeAlias = Callable[[ct.StateSpace], Any]
+
+
+def call_solver(solver: Solver, system: ct.StateSpace) -> tuple[float, float | None]:
+    """The solver's norm, which may be NaN, and its frequency if it gives one.
+
+    The solver may change `system`, so pass one that nothing else holds.
+    """
+    answer = solver(system)
+    if isinstance(answer, np.ndarray):
+        parts = list(answer.flat[:3])
+    else:
+        parts = list(answer) if isinstance(answer, tuple | list) else [answer]
+    if len(parts) not in (1, 2):
+        raise TypeError(
+            f"solver must return a norm or (norm, frequency), got {_checks.describe(answer)}"
+        )
+    norm, omega = [*parts, None][:2]
+    omega = math.nan if omega is None else _number("frequency", omega)
+    return _number("norm", norm), None if math.isnan(omega) else omega
+
+
+def solver_name(solver: Solver) -> str:
+    """What to call it in a table or a legend."""
+    name = getattr(getattr(solver, "func", solver), "__name__", None)  # through functools.partial
+    return name if isinstance(name, str) and name != "<lambda>" else "the solver"
+
+
+def _number(what: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"solver must return a real {what}, got {_checks.describe(value)}")
+    return float(value)

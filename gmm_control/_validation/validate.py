@@ -1,0 +1,80 @@
+"""Run a solver on a battery."""
+
+import time
+from collections.abc import Iterable
+
+from .. import _checks
+from .._progress import progress_bar
+from .._systems.solver import Solver, call_solver, solver_name
+from .battery import ReferenceSystem, reference_systems
+from .grading import DEFAULT_TOLERANCE, Answer, check_tolerance, graded
+from .report import Validation
+
+
+def validate_solver(
+    solver: Solver,
+    systems: Iterable[ReferenceSystem] | None = None,
+    *,
+    tolerance: float = DEFAULT_TOLERANCE,
+    progress: bool | None = None,
+) -> Validation:
+    """Grade an H-infinity solver on systems whose norms are known exactly.
+
+    A wrong value, a NaN or an exception is recorded, and the run goes on.
+
+    Parameters
+    ----------
+    solver : callable
+        It takes a `control.StateSpace` of its own, and returns the norm or ``(norm, frequency)``.
+        For an unstable system the norm is ``inf``.
+    systems : iterable, optional
+        Any of those that `reference_systems` returns; by default all 288.
+    tolerance : float
+        The relative error that passes. One that exceeds it by no more than the effect of one unit
+        in the last place of the matrices is set apart as rounding, and is no failure.
+    progress : bool, optional
+        Whether to show a progress bar; by default on a terminal and in a notebook.
+
+    Returns
+    -------
+    Validation
+        With ``.rows .failures .worst .passed``, ``.plot()`` and ``.to_pandas()``.
+
+    Examples
+    --------
+    >>> report = gmm.validate_solver(ct.linfnorm, gmm.reference_systems(count=18))
+    >>> report.passed, report.worst.name, report.worst.outcome
+    (False, 'unstable-1', 'missed instability')
+    """
+    _checks.function("solver", solver)
+    tolerance = check_tolerance(tolerance)
+    chosen = reference_systems() if systems is None else _check_systems(systems)
+    rows = []
+    with progress_bar(progress, "validating", "systems", len(chosen)) as bar:
+        for reference in chosen:
+            bar.set_postfix_str(reference.name)  # so that a solver that hangs shows where
+            rows.append(graded(reference, _answer(solver, reference), tolerance))
+            bar.update()
+    return Validation(tuple(rows), solver_name(solver), tolerance)
+
+
+def _check_systems(systems: object) -> tuple[ReferenceSystem, ...]:
+    items = tuple(systems) if isinstance(systems, Iterable) else (systems,)
+    if not items:
+        raise ValueError("systems is empty; leave it out to use all of reference_systems()")
+    for item in items:
+        if not isinstance(item, ReferenceSystem):
+            raise TypeError(
+                "systems must come from reference_systems(), which knows their norms; "
+                f"got {_checks.describe(item)}"
+            )
+    return items
+
+
+def _answer(solver: Solver, reference: ReferenceSystem) -> Answer:
+    system, start = reference.system, time.perf_counter()
+    try:
+        answer = Answer(*call_solver(solver, system))
+    except Exception as error:
+        answer = Answer(message=" ".join([f"{type(error).__name__}:", *str(error).split()]))
+    return answer._replace(seconds=time.perf_counter() - start)

@@ -1,0 +1,66 @@
+"""The subcommand ``grade``."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .._files.read import _decoded, _read_all
+from .._validation.answers import read_answers
+from .._validation.exchange import read_battery
+from .._validation.grading import DEFAULT_TOLERANCE, check_tolerance, graded
+from .._validation.report import COLUMNS, Validation
+from .._validation.snippets import WRITERS
+from .report import Report
+
+_FULL_DIGITS = 17  # they tell any two doubles apart
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """The two files, and how to judge."""
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="the battery that export wrote")
+    add("answers", type=Path, metavar="ANSWERS", help="CSV of each system's number and norm")
+    add("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="relative (default %(default)s)")
+    add("--code", choices=list(WRITERS), help="also print each failing system in this language")
+
+
+def run(arguments: Namespace) -> Report:
+    """Grade a solver's answers for an exported battery; the exit status is 1 if one fails."""
+    tolerance, path = check_tolerance(arguments.tolerance), arguments.answers.expanduser()
+    systems = read_battery(arguments.file.expanduser())
+    try:
+        with path.open("rb") as file:
+            answers = read_answers(_decoded(_read_all(file)), systems)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    rows = tuple(graded(*pair, tolerance) for pair in zip(systems, answers, strict=True))
+    report = Validation(rows, path.name, tolerance)
+
+    notes = _lost_digits(report)
+    failures = report.failures if arguments.code else ()
+    code = {row.name: row.code(language=arguments.code) for row in failures}
+    data = {
+        "passed": report.passed,
+        "tolerance": tolerance,
+        "failures": [row.name for row in report.failures],
+        "notes": notes,
+        "code": code,
+        "rows": [{name: getattr(row, name) for name in COLUMNS} for row in report],
+    }
+    return Report("\n\n".join([str(report), *notes, *code.values()]), data, int(not report.passed))
+
+
+def _lost_digits(report: Validation) -> list[str]:
+    """A warning if the file, and not the solver, may be at fault: MATLAB's csvwrite keeps five."""
+    valued = [row for row in report if row.error < math.inf]
+    digits = next(
+        digits
+        for digits in range(1, _FULL_DIGITS + 1)
+        if all(float(f"{row.value:.{digits}g}") == row.value for row in valued)
+    )
+    if not any(row.failed and float(f"{row.norm:.{digits}g}") == row.value for row in valued):
+        return []
+    return [
+        f"No answer has more than {digits} digits, too few for this tolerance. "
+        f"Write them with the format %.{_FULL_DIGITS}g."
+    ]

@@ -1,0 +1,119 @@
+"""A solver's answers from delimited text, as MATLAB, Octave, Julia, R or a spreadsheet writes it.
+
+A line holds a system's number or name, then its norm. Under a header that has a column ``norm``,
+the columns are found by name, and there may be more. Norms alone must be complete and in order.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._files.numbers import PLAIN_NUMBER, plain
+from .battery import ReferenceSystem
+from .grading import Answer
+
+_DELIMITERS = "\t;, "  # a comma comes late: beside the first two it is a decimal mark
+_KEYS = ("name", "number", "system")  # the headings of the column that says which system is meant
+_MISSING = re.compile(r"|na|#?n/a|missing|nothing|none|null", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_LAYOUT = "write one line for each system, with its number or name and then its norm"
+
+
+class _Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+def read_answers(text: str, systems: Sequence[ReferenceSystem]) -> list[Answer]:
+    """An answer for each of the systems, in their order; an empty one where there is no line."""
+    lines, mark = _split(text)
+    header: list[str] = []
+    if lines and all(_value(cell, mark) is None for cell in lines[0].cells[:2] if cell):
+        is_data = any(system.name == lines[0].cells[0] for system in systems)
+        header = [] if is_data else [cell.lower() for cell in lines.pop(0).cells]
+    if not lines:
+        raise ValueError(f"there are no answers; {_LAYOUT}")
+    if len(lines) == 1 and len(lines[0].cells) == len(systems) > 2 and "norm" not in header:
+        lines = [_Line(lines[0].number, [cell]) for cell in lines[0].cells]  # a row vector
+    columns = _columns(header, lines)
+
+    places = {system.name: place for place, system in enumerate(systems)}
+    numbers = {float(system.number): place for place, system in enumerate(systems)}
+    keyed = next((name for name in _KEYS if name in columns), None)
+    if not keyed and len(lines) != len(systems):
+        raise ValueError(
+            f"there are {len(lines)} norms for {len(systems)} systems, and nothing says which is "
+            f"which; {_LAYOUT}"
+        )
+    answers: dict[int, Answer] = {}
+    for position, line in enumerate(lines):
+        cells = dict.fromkeys(columns, "") | dict(zip(columns, line.cells, strict=False))
+        key = cells[keyed] if keyed else systems[position].name
+        place = places.get(key, numbers.get(_value(key, mark) or 0))
+        if place is None or place in answers:
+            problem = "is no system of this battery" if place is None else "is answered twice"
+            raise ValueError(
+                f"line {line.number}: {key[:40]!r} {problem}; {_LAYOUT}. The numbers start at 1"
+            )
+        answers[place] = _answer(cells, mark, line.number)
+    return [answers.get(place, Answer()) for place in range(len(systems))]
+
+
+def _split(text: str) -> tuple[list[_Line], str]:
+    """The lines that hold anything, and the decimal mark."""
+    text = re.sub(r"(?m)^ *(?:%|#(?![A-Z/0]+[!?]|N/A)).*|^ +| +$|\A\"?sep=.\"?$", "", text)
+    first = re.sub(r'"[^"]*"', "", text.lstrip("\n").partition("\n")[0])
+    delimiter = next((d for d in _DELIMITERS if d in first), ",")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        lines = [_Line(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except csv.Error as error:
+        raise ValueError(f"line {reader.line_num} is not valid CSV ({error})") from None
+    return [line for line in lines if any(line.cells)], "," if delimiter in "\t;" else "."
+
+
+def _columns(header: list[str], lines: list[_Line]) -> list[str]:
+    """The meaning of each column. A cell that has none is refused, since it may be the norm."""
+    widths = [max(i for i, cell in enumerate(line.cells, 1) if cell) for line in lines]
+    columns = header if "norm" in header else ["system", "norm"] if max(widths) > 1 else ["norm"]
+    for line, width in zip(lines, widths, strict=True):
+        if width > len(columns):
+            raise ValueError(
+                f"line {line.number} has {width} cells; {_LAYOUT}, or name every column in a "
+                "header: system, norm, and any of omega, seconds and message"
+            )
+    if columns[0] != "norm" and not set(_KEYS) & set(columns):
+        return ["system", *columns[1:]]  # whatever its heading is
+    return columns
+
+
+def _answer(cells: dict[str, str], mark: str, line: int) -> Answer:
+    found: dict[str, float | None] = {}
+    for name in ("norm", "omega", "seconds"):
+        cell = cells.get(name, "")
+        found[name] = _value(cell, mark)
+        if found[name] is None and not _MISSING.fullmatch(cell):
+            raise ValueError(
+                f"line {line}: the {name} {cell[:40]!r} is not a real number; write a number, Inf "
+                "or NaN, or leave the cell empty"
+            )
+    norm, *rest = found.values()
+    omega, seconds = (None if value is None or math.isnan(value) else value for value in rest)
+    message = "" if _MISSING.fullmatch(cells.get("message", "")) else cells["message"]
+    if message and (norm is None or math.isnan(norm)):
+        return Answer(None, None, seconds, " ".join(message.split()))
+    return Answer(norm, omega, seconds)
+
+
+def _value(cell: str, mark: str) -> float | None:
+    """The number in a cell, if it holds one. A point is always a decimal mark."""
+    cell = cell.replace("\N{INFINITY}", "inf").replace(mark, ".")
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        return math.nan
+    if _NOT_FINITE.fullmatch(cell):
+        return float(cell)
+    return float(plain(cell, ".")) if re.fullmatch(PLAIN_NUMBER, cell) else None

@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .._files.read import _decoded, _read_all
+from .._systems.solver import DEFAULT_TOLERANCE
 from .._validation.answers import read_answers
 from .._validation.exchange import read_battery
-from .._validation.grading import DEFAULT_TOLERANCE, check_tolerance, graded
+from .._validation.grading import check_tolerance, graded
 from .._validation.report import COLUMNS, Validation
 from .._validation.snippets import WRITERS
 from .report import Report

@@ -2,22 +2,31 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import control as ct
 import numpy as np
 
 from .. import _checks
+from .._checks import Array
 
 #: It takes a system, and returns its norm or ``(norm, frequency)``.
 Solver: TypeAlias = Callable[[ct.StateSpace], Any]
+#: The relative error that a solver is allowed. It is the default stopping rule of `control.norm`.
+DEFAULT_TOLERANCE = 1e-6
+
+
+def fresh_system(matrices: Sequence[Array], dt: int, name: str | None = None) -> ct.StateSpace:
+    """A system with its own copies of A, B, C and D, and every one of their states."""
+    copies = (matrix.copy() for matrix in matrices)
+    return ct.StateSpace(*copies, dt, name=name, remove_useless_states=False)
 
 
 def call_solver(solver: Solver, system: ct.StateSpace) -> tuple[float, float | None]:
     """The solver's norm, which may be NaN, and its frequency if it gives one.
 
-    The solver may change `system`, so pass one that nothing else holds.
+    The solver may change `system`, so pass a `fresh_system`.
     """
     answer = solver(system)
     if isinstance(answer, np.ndarray):

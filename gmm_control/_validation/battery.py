@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, field
 
 import control as ct
-import numpy as np
 
 from .. import _checks
 from .._checks import EPS, Array, frozen
 from .._display import Result
+from .._systems.response import response
+from .._systems.solver import fresh_system
 from .exact import Draws
 from .kinds import KINDS, LEVELS
-from .models import Model
 
 _MOST_SYSTEMS = 10_000  # they take about 250 MB
 _LARGEST_SEED = 2**32 - 1  # an exported file holds it as a double
@@ -54,8 +54,7 @@ class ReferenceSystem(Result):
     @property
     def system(self) -> ct.StateSpace:
         """A new copy of the system."""
-        copies = (matrix.copy() for matrix in self.matrices)
-        return ct.StateSpace(*copies, self.dt, name=self.name, remove_useless_states=False)
+        return fresh_system(self.matrices, self.dt, self.name)
 
 
 def reference_systems(*, count: int | None = None, seed: int = 0) -> tuple[ReferenceSystem, ...]:
@@ -98,30 +97,10 @@ def _reference(index: int, seed: int) -> ReferenceSystem:
         kind=kind,
         norm=model.peak if model.stable else math.inf,
         omega=model.omega if model.stable else None,
-        difficulty=_difficulty(model),
+        difficulty=response(model[:4], model.dt, model.omega).play / (EPS * model.peak),
         number=index + 1,
         seed=seed,
         # The sign of a zero is all that could depend on the order of a sum.
         matrices=tuple(frozen(matrix + 0.0) for matrix in (model.A, model.B, model.C, model.D)),
         dt=model.dt,
     )
-
-
-def _difficulty(model: Model) -> float:
-    """The derivative of the peak in each entry, times that entry's last place, summed.
-
-    With the singular vectors u and v at the peak, the derivative in ``[[A, B], [C, D]]`` is the
-    real part of the outer product of ``(u* C R, u*)`` and ``(R B v, v)``, where R is the resolvent.
-    """
-    A, B, C, D = model[:4]
-    if model.omega == math.inf:
-        resolvent = np.zeros_like(A)
-    else:
-        point = np.exp(1j * model.omega) if model.dt else 1j * model.omega
-        resolvent = np.linalg.inv(point * np.eye(len(A)) - A)
-    left, _, right = np.linalg.svd(C @ resolvent @ B + D)
-    u, v = left[:, 0].conj(), right[0].conj()
-    derivative = np.outer(np.append(u @ C @ resolvent, u), np.append(resolvent @ (B @ v), v)).real
-    entries = abs(np.block([[A, B], [C, D]]))
-    last_places = np.spacing(entries, where=entries > 0, out=np.zeros_like(entries))
-    return float((abs(derivative) * last_places).sum() / (EPS * model.peak))

@@ -10,7 +10,6 @@ from .._display import Result
 from .battery import ReferenceSystem
 from .snippets import WRITERS
 
-DEFAULT_TOLERANCE = 1e-6
 _LEAST_TOLERANCE = 1e-12  # the norms themselves are promised no closer
 
 #: The outcomes that are failures, and what each suggests.

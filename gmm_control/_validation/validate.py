@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from .. import _checks
 from .._progress import progress_bar
-from .._systems.solver import Solver, call_solver, solver_name
+from .._systems.solver import DEFAULT_TOLERANCE, Solver, call_solver, solver_name
 from .battery import ReferenceSystem, reference_systems
-from .grading import DEFAULT_TOLERANCE, Answer, check_tolerance, graded
+from .grading import Answer, check_tolerance, graded
 from .report import Validation
 
 

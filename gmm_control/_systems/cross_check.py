@@ -1,4 +1,4 @@
-"""The closed form beside slycot, with the frequency response as the referee."""
+"""The closed form beside a general solver: slycot, or the user's own."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from typing import Any
 import control as ct
 import numpy as np
 
+from .. import _checks
 from .._analysis.norms import hinf_norm, peak, slowest
 from .._checks import EPS, Array, frozen
 from .._display import Result
@@ -17,10 +18,13 @@ from .._plots.frequency import plot_singular_values
 from .._quadratic.quadratic import Quadratic, QuadraticLike, as_curvatures, spectrum_of
 from . import slycot_norm
 from .realization import realization
+from .solver import DEFAULT_TOLERANCE, Solver, call_solver, fresh_system, solver_name
+from .verdict import Claim, Evidence, gap, judge
 
-_FULL_SYSTEM = 400  # the most states that slycot gets; it takes seconds there
+_FULL_SYSTEM = 400  # the most states that a solver gets; slycot takes seconds there
 _SAMPLED_MODES = 40
-_WIDEST_TOLERANCE = 0.05  # so that the check can fail however ill-conditioned the system is
+_FAR_OUTSIDE = 1.5  # no rounding brings a pole in from here, though the bound grows with A
+_SLYCOT_STOPS = 4 * slycot_norm.TOLERANCE  # twice its stopping rule
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,31 +33,39 @@ class CrossCheck(Result):
 
     Attributes
     ----------
-    closed_form, slycot : float
-        The two values; ``inf`` stands for divergence.
+    closed_form, solver_value : float
+        The two values; ``inf`` stands for divergence. The second is None if the solver gave NaN.
+    solver : str
+        The name of the solver in use.
+    slycot : float
+        slycot's value, whichever solver is in use. Beside another solver, None if slycot failed.
     relative_difference : float
-        Their difference over the larger one: 0 if both are infinite, 1 if only one is.
+        The difference of the two over the larger: 0 if both are infinite, 1 if only one is.
     tolerance : float
-        The difference that slycot's stopping rule and rounding in this system can explain.
+        The difference that the solver's stopping rule and rounding can explain, up to 5%.
     agrees : bool
         Whether the difference is within the tolerance.
+    conclusive : bool
+        False if rounding explains a visible gap, so that the check shows little either way.
     verdict : str
-        The outcome in words. If the values differ, it says which of them the response attains.
+        The outcome in words. If the values differ, it says whether one is wrong, and which.
     system : str
-        What slycot was given: the full system, or which modes.
-    omega, slycot_omega : float or None
-        The frequency at which each side finds its peak, unless it finds divergence.
+        What the solver was given: the full system, or which modes.
+    omega, solver_omega, slycot_omega : float or None
+        The frequency of each one's peak, unless it finds divergence or names none.
     attained : tuple of float, or None
         If two finite values differ: the largest singular value of ``C (zI - A)^-1 B`` at `omega`
-        and at `slycot_omega`.
+        and at `solver_omega`, or for want of that at `slycot_omega`.
     modes : ndarray
-        The eigenvalues of the system that slycot was given.
+        The eigenvalues of the system that the solver was given.
     method : Method or LinearMethod
     output : str
     """
 
     closed_form: float
-    slycot: float
+    slycot: float | None
+    solver: str
+    solver_value: float | None
     relative_difference: float
     tolerance: float
     agrees: bool
@@ -61,6 +73,8 @@ class CrossCheck(Result):
     system: str
     omega: float | None = field(repr=False)
     slycot_omega: float | None = field(repr=False)
+    solver_omega: float | None = field(repr=False)
+    conclusive: bool = field(repr=False)
     attained: tuple[float, float] | None = field(repr=False)
     modes: Array = field(repr=False)
     method: AnyMethod = field(repr=False)
@@ -73,13 +87,19 @@ class CrossCheck(Result):
                 "method diverges on this quadratic, so it has no frequency response to plot; "
                 "control.pole_zero_plot shows why"
             )
-        peaks = {"closed form": (self.omega, self.closed_form)}
-        if self.slycot_omega is not None:
-            peaks["slycot"] = (self.slycot_omega, self.slycot)
-        omega = self._frequencies([at for at, _ in peaks.values()])
+        peaks: list[tuple[str, float | None, float]] = [
+            ("closed form", self.omega, self.closed_form)
+        ]
+        if self.solver_value is not None:
+            peaks.append((self.solver, self.solver_omega, self.solver_value))
+        omega = self._frequencies([at for _, at, _ in peaks if at is not None])
         values = mode_of(self.method, self.modes[:, None]).magnitude(omega, self.output)
         ordered = np.sort(values, axis=0)[::-1]
         return plot_singular_values(omega, ordered, peaks, label(self.method), ax, kwargs)
+
+    def _shown(self) -> list[tuple[str, str]]:
+        repeats = (self.solver, self.solver_value) == ("slycot", self.slycot)
+        return [item for item in super()._shown() if not (repeats and item[0].startswith("solver"))]
 
     def _frequencies(self, marked: list[float]) -> Array:
         """An even grid, plus points that close in on both ends and on every resonance."""
@@ -91,59 +111,75 @@ class CrossCheck(Result):
 
 
 def cross_check(
-    method: MethodLike, quadratic: QuadraticLike, *, output: str = "suboptimality"
+    method: MethodLike,
+    quadratic: QuadraticLike,
+    *,
+    output: str = "suboptimality",
+    solver: Solver | None = None,
 ) -> CrossCheck:
-    """Check `hinf_norm` against slycot's general solver on the state-space system.
+    """Check `hinf_norm` against a general solver on the state-space system.
 
-    Up to 400 states slycot gets the full system. Above, it gets 40 modes evenly spaced by rank,
+    Up to 400 states the solver gets the full system. Above, it gets 40 modes evenly spaced by rank,
     with mu, L and the peak's among them; or only those three for a sparse matrix, an operator or an
-    `Interval`. Stability is tested apart, from the eigenvalues of A, so a divergent method gets
-    ``inf`` on both sides. The arguments are those of `hinf_norm`.
+    `Interval`.
+
+    Parameters
+    ----------
+    method, quadratic, output
+        As for `hinf_norm`.
+    solver : callable, optional
+        It takes a `control.StateSpace` of its own, with ``dt = 1``, and returns the norm or
+        ``(norm, frequency)``. It may be off by 1e-6, and what it raises is passed on. The default
+        is slycot after a test of the eigenvalues of A, so that a divergent method gets ``inf``.
 
     Returns
     -------
     CrossCheck
-        With ``.closed_form .slycot .relative_difference .agrees``, and ``.tolerance .verdict``.
+        With ``.closed_form .solver_value .slycot .relative_difference .agrees .verdict``.
 
     Examples
     --------
     >>> check = gmm.cross_check(gmm.triple_momentum(0.5, 50), [0.5, 7, 50])
     >>> round(check.closed_form, 9), round(check.slycot, 9), check.agrees
     (1.9, 1.9, True)
+    >>> gmm.cross_check(gmm.Method(0.3), [1, 10], solver=ct.linfnorm).verdict
+    'only the closed form finds that the method diverges; ... may be the L-infinity norm'
     """
+    if solver is not None:
+        _checks.function("solver", solver)
     method, quadratic = as_method(method), as_curvatures(quadratic)
     closed_form = hinf_norm(method, quadratic, output=output)
     top = peak(method, quadratic, output=output) if closed_form < math.inf else None
     worst = top.eigenvalue if top else slowest(method, quadratic)[1]
     checked, system = _choose_modes(quadratic, recursion_of(method).order, worst)
-    matrices = realization(method, checked, output)
-    slycot, slycot_omega = slycot_norm.slycot_norm(*matrices)
+    A, B, C = realization(method, checked, output)
+    matrices = A, B, C, np.zeros((len(C), B.shape[1]))
 
-    smaller, larger = sorted([closed_form, slycot])
-    difference = 0.0 if smaller == larger else 1 - smaller / larger
-    tolerance = _tolerance(method, checked) if top else 0.0
-    attained = None
-    if difference <= tolerance:
-        verdict = "the two agree" if top else "both find that the method diverges"
-    elif top and slycot_omega is not None:
-        attained = (_response(*matrices, top.omega), _response(*matrices, slycot_omega))
-        verdict = _referee(closed_form, slycot, attained, tolerance)
-    else:
-        verdict = (
-            f"only {'slycot' if top else 'the closed form'} finds that the method diverges; "
-            "a pole within rounding of the unit circle does that"
-        )
+    closed = Claim("the closed form", closed_form, top.omega if top else None)
+    claim, slycot = _claims(solver, matrices)
+    evidence = Evidence(
+        matrices=matrices,
+        stable=(slycot is not None and slycot.value < math.inf) or slycot_norm.is_stable(A),
+        rounding=_rounding(method, checked, stable=top is not None),
+        stopping=_SLYCOT_STOPS if solver is None else DEFAULT_TOLERANCE,
+        witness=None if solver is None else slycot,
+    )
+    verdict, difference = judge(closed, claim, evidence), gap(closed_form, claim.value)
     return CrossCheck(
         closed_form=closed_form,
-        slycot=slycot,
+        slycot=slycot.value if slycot else None,
+        solver=claim.source,
+        solver_value=None if math.isnan(claim.value) else claim.value,
         relative_difference=difference,
-        tolerance=tolerance,
-        agrees=difference <= tolerance,
-        verdict=verdict,
+        tolerance=verdict.tolerance,
+        agrees=difference <= verdict.tolerance,
+        conclusive=verdict.conclusive,
+        verdict=verdict.text,
         system=system,
-        omega=top.omega if top else None,
-        slycot_omega=slycot_omega,
-        attained=attained,
+        omega=closed.omega,
+        slycot_omega=slycot.omega if slycot else None,
+        solver_omega=claim.omega,
+        attained=verdict.attained,
         modes=frozen(checked.eigenvalues),
         method=method,
         output=output,
@@ -151,7 +187,7 @@ def cross_check(
 
 
 def _choose_modes(curvatures: Curvatures, order: int, worst: float) -> tuple[Quadratic, str]:
-    """The system for slycot, and its description. It always has the `worst` mode."""
+    """The system for the solver, and its description. It always has the `worst` mode."""
     ends = [curvatures.mu, curvatures.L]
     few = Quadratic(ends if worst in ends else [ends[0], worst, ends[1]])
     named = "the modes at mu and L" + ("" if worst in ends else " and the worst between them")
@@ -167,37 +203,42 @@ def _choose_modes(curvatures: Curvatures, order: int, worst: float) -> tuple[Qua
     return Quadratic(modes), f"{len(modes)} of {d:,} modes, evenly spaced by rank from mu to L"
 
 
-def _tolerance(method: AnyMethod, quadratic: Quadratic) -> float:
-    """Twice slycot's stopping rule, plus the effect of rounding errors in A.
+def _claims(solver: Solver | None, matrices: tuple[Array, ...]) -> tuple[Claim, Claim | None]:
+    """The answer of the solver in use, and slycot's, whose failure does not stop another solver."""
+    if solver is None:
+        claim = _by_slycot(matrices)
+        return claim, claim
+    try:
+        slycot = _by_slycot(matrices)
+    except np.linalg.LinAlgError:
+        slycot = None
+    value, omega = call_solver(solver, fresh_system(matrices, 1))
+    if omega is None or not math.isfinite(omega + value):
+        return Claim(solver_name(solver), value, None), slycot
+    # The response is even and periodic, so every frequency stands for one from 0 to pi.
+    return Claim(solver_name(solver), value, abs(math.remainder(omega, math.tau))), slycot
 
-    They move p(z) by some eps * |A|**2, against its smallest modulus on the unit circle.
+
+def _by_slycot(matrices: tuple[Array, ...]) -> Claim:
+    return Claim("slycot", *slycot_norm.slycot_norm(*matrices[:3]))
+
+
+def _rounding(method: AnyMethod, quadratic: Quadratic, stable: bool) -> float:
+    """A bound on the relative change of p(z) on the unit circle, by rounding errors in A.
+
+    They move p(z) by some eps * |A|**2. That is set against its smallest modulus on the circle; or,
+    for a divergent method, against its modulus beside the pole that is hardest to bring inside.
     """
-    modes = [
-        mode_of(method, eigenvalue) for eigenvalue in np.unique(quadratic.eigenvalues).tolist()
-    ]
-    size = max(abs(mode.denominator()).sum() for mode in modes)
-    rounding = 8 * EPS * math.sqrt(quadratic.dimension) * float(size) ** 2
-    clearance = float(min(mode.clearance() for mode in modes))
-    return min(4 * slycot_norm.TOLERANCE + rounding / clearance, _WIDEST_TOLERANCE)
-
-
-def _response(A: Array, B: Array, C: Array, omega: float) -> float:
-    """The largest singular value at one frequency, by plain linear algebra."""
-    resolvent = np.linalg.solve(np.exp(1j * omega) * np.eye(len(A)) - A, B)
-    return float(np.linalg.norm(C @ resolvent, 2))
-
-
-def _referee(
-    closed_form: float, slycot: float, attained: tuple[float, float], tolerance: float
-) -> str:
-    reached = max(attained)
-    evidence = (
-        f"the response is {attained[0]:.10g} at the closed form's frequency "
-        f"and {attained[1]:.10g} at slycot's"
-    )
-    if math.isclose(reached, closed_form, rel_tol=tolerance):
-        fault = "missed the peak" if slycot < closed_form else "overshoots"
-        return f"the closed form is attained and slycot {fault}: {evidence}"
-    if math.isclose(reached, slycot, rel_tol=tolerance):
-        return f"slycot's value is attained and the closed form is wrong: {evidence}"
-    return f"neither value is attained, so rounding rules this system: {evidence}"
+    modes = [mode_of(method, value) for value in np.unique(quadratic.eigenvalues).tolist()]
+    with np.errstate(all="ignore"):  # a divergent mode may overflow
+        size = max(abs(mode.denominator()).sum() for mode in modes)
+        if stable:
+            modulus = min(mode.clearance() for mode in modes)
+        else:
+            outside = [mode for mode in modes if not mode.stable()]
+            if not outside or max(mode.rate() for mode in outside) > _FAR_OUTSIDE:
+                return 0.0
+            modulus = max(
+                mode.modulus(abs(float(np.angle(max(mode.poles(), key=abs))))) for mode in outside
+            )
+        return float(8 * EPS * math.sqrt(quadratic.dimension) * size**2 / np.float64(modulus))

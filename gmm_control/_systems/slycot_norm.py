@@ -11,10 +11,15 @@ from .._checks import EPS, Array
 TOLERANCE = 1e-10  # AB13DD's own; it fails for values near eps
 
 
+def is_stable(A: Array) -> bool:
+    """Whether every eigenvalue is inside the unit circle by more than its own rounding."""
+    return bool(abs(np.linalg.eigvals(A)).max() < 1 - 4 * EPS)
+
+
 def slycot_norm(A: Array, B: Array, C: Array) -> tuple[float, float | None]:
     """The norm and its frequency in rad per step, or ``(inf, None)`` for an unstable system."""
     # AB13DD computes the L-infinity norm, which is finite for most unstable systems too.
-    if abs(np.linalg.eigvals(A)).max() >= 1 - 4 * EPS:
+    if not is_stable(A):
         return math.inf, None
     # It overlooks peaks far more often when B and C differ in size.
     size_B, size_C = abs(B).max(), abs(C).max()
@@ -25,4 +30,5 @@ def slycot_norm(A: Array, B: Array, C: Array) -> tuple[float, float | None]:
     except SlycotArithmeticError as error:
         reason = " ".join(str(error).split())
         raise np.linalg.LinAlgError(f"slycot failed on this system: {reason}") from None
-    return float(gain * size_B * size_C), float(omega)
+    # It also returns inf, with a frequency, for a pole that is very close to the circle.
+    return float(gain * size_B * size_C), float(omega) if gain < math.inf else None

@@ -9,7 +9,15 @@ import control as ct
 
 from . import _checks
 from ._analysis.norms import convergence_rate, gain_floor, peak
-from ._display import Result, curvature_text, html_table, printable, rate_text, text_table
+from ._display import (
+    Result,
+    curvature_text,
+    data_frame,
+    html_table,
+    printable,
+    rate_text,
+    text_table,
+)
 from ._linear import AnyMethod, LinearMethod, MethodLike, as_method, label, parameters
 from ._loops import SYSTEMS
 from ._method import Method
@@ -17,10 +25,8 @@ from ._plots.tradeoffs import plot_tradeoffs
 from ._quadratic.quadratic import Quadratic, QuadraticLike, as_curvatures
 from ._systems.cross_check import CrossCheck, cross_check
 
-_HEADER = (
-    *("method", "alpha", "beta", "nu", "rate"),
-    *("closed form", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda"),
-)
+_RESULTS = ("rate", "gain", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda")
+_OF_THE_CHECK = ("slycot", "relative_difference", "agrees", "conclusive", "verdict")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,6 +66,17 @@ class Comparison:
         problem = curvature_text(self.mu, self.L)
         return plot_tradeoffs(None, marks, gain_floor(self.mu), problem, ax, kwargs)
 
+    def to_pandas(self) -> Any:
+        """The table as a `pandas.DataFrame` of numbers, with the verdict of each cross-check."""
+        records = [
+            {"name": row.name}
+            | self._parameters(row)
+            | {name: getattr(row, name) for name in ("rate", "gain", "omega", "eigenvalue")}
+            | {name: getattr(row.check, name) for name in _OF_THE_CHECK}
+            for row in self
+        ]
+        return data_frame({name: [record[name] for record in records] for name in records[0]})
+
     def __iter__(self) -> Iterator[ComparisonRow]:
         return iter(self.rows)
 
@@ -67,27 +84,35 @@ class Comparison:
         return len(self.rows)
 
     def __repr__(self) -> str:
-        table = text_table(_HEADER, [_cells(row) for row in self])
+        table = text_table(*self._table())
         return "\n".join([self._title(), "", table, "", *map(printable, self._notes())])
 
     def _repr_html_(self) -> str:
         caption = " ".join([self._title() + ".", *self._notes()])
-        return html_table(_HEADER, [_cells(row) for row in self], caption)
+        return html_table(*self._table(), caption)
+
+    def _parameters(self, row: ComparisonRow) -> dict[str, float | None]:
+        """alpha, beta and nu, unless no method of the table has them."""
+        return parameters(row.method) if any(isinstance(r.method, Method) for r in self) else {}
+
+    def _table(self) -> tuple[list[str], list[list[str]]]:
+        header = ["method", *self._parameters(self.rows[0]), *_RESULTS]
+        return header, [_cells(row, self._parameters(row).values()) for row in self]
 
     def _title(self) -> str:
         size = f"d = {self.dimension}, " if self.dimension else ""
         return size + problem_text(self.mu, self.L)
 
     def _notes(self) -> list[str]:
-        disputes = [f"{row.name}: {row.check.verdict}." for row in self if not row.check.agrees]
+        doubts = [f"{r.name}: {r.check.verdict}." for r in self if _agreement(r.check) != "yes"]
         systems = dict.fromkeys(row.check.system for row in self)
-        return [f"slycot was given {', or '.join(systems)}.", *disputes]
+        return [f"The gain is the closed form. slycot was given {', or '.join(systems)}.", *doubts]
 
 
 def compare(
     methods: Mapping[str, MethodLike] | Iterable[MethodLike] | MethodLike, quadratic: QuadraticLike
 ) -> Comparison:
-    """Parameters, rate, H-infinity norm, `cross_check` and peak of several methods.
+    """Parameters, rate, gain (the H-infinity norm), `cross_check` and peak of several methods.
 
     Parameters
     ----------
@@ -131,16 +156,20 @@ def _named(methods: object) -> list[tuple[str, AnyMethod]]:
     return [(label(method) if key is None else str(key), method) for key, method in checked]
 
 
-def _cells(row: ComparisonRow) -> list[str]:
+def _agreement(check: CrossCheck) -> str:
+    return "unclear" if not check.conclusive else "yes" if check.agrees else "NO"
+
+
+def _cells(row: ComparisonRow, numbers: Iterable[float | None]) -> list[str]:
     check = row.check
     return [
         row.name,
-        *("-" if value is None else f"{value:.6g}" for value in parameters(row.method).values()),
+        *("-" if value is None else f"{value:.6g}" for value in numbers),
         rate_text(row.rate),
-        f"{check.closed_form:.8g}",
+        f"{row.gain:.8g}",
         f"{check.slycot:.8g}",
         f"{check.relative_difference:.1e}",
-        "yes" if check.agrees else "NO",
+        _agreement(check),
         "diverges" if row.omega is None else "pi" if row.omega == math.pi else f"{row.omega:.6g}",
         "-" if row.eigenvalue is None else f"{row.eigenvalue:.6g}",
     ]

@@ -1,8 +1,10 @@
 import html.parser
+import json
 
 import pytest
 
 import gmm_control as gmm
+from gmm_control._cli import main
 
 NAME = "_<b>$x$ & $y$</b>"
 
@@ -63,3 +65,37 @@ def test_refusals():
         gmm.compare([], [1, 2])
     with pytest.raises(TypeError, match="each of methods must be a Method"):
         gmm.compare([gmm.nesterov], [1, 2])
+
+
+def header(table):
+    return str(table).splitlines()[2].split()
+
+
+def test_the_columns():
+    three, loop, problem = gmm.heavy_ball(1, 9), gmm.midpoint_heavy_ball(1, 9), gmm.Interval(1, 9)
+    mixed, loops = gmm.compare([loop, three], problem), gmm.compare([loop], problem)
+    assert header(mixed)[:7] == ["method", "alpha", "beta", "nu", "rate", "gain", "slycot"]
+    assert header(loops)[:3] == ["method", "rate", "gain"]
+    assert "alpha" not in Cells(loops._repr_html_()).texts
+    assert list(loops.to_pandas())[:3] == ["name", "rate", "gain"]
+    assert mixed.to_pandas()["beta"].isna().tolist() == [True, False]
+
+
+def test_a_data_frame_holds_the_numbers():
+    table = gmm.compare({NAME: gmm.heavy_ball(1, 9), "bad": gmm.Method(1)}, [1, 9])
+    frame = table.to_pandas().set_index("name")
+    numbers = frame.loc[NAME, ["alpha", "beta", "rate", "gain", "slycot", "eigenvalue"]].tolist()
+    assert numbers == pytest.approx([0.25, 0.25, 0.5, 3 / 2**0.5, 3 / 2**0.5, 9])
+    assert (frame.loc["bad", "gain"], frame["agrees"].all()) == (float("inf"), True)
+
+
+def test_the_command_says_where_rounding_explains_a_gap(capsys):
+    line = ["compare", "--mu", "1", "--L", "1e14"]
+    assert main(line) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert "unclear" in next(text for text in lines if text.startswith("nesterov ")).split()
+    assert any(text.startswith("nesterov: rounding explains the gap of 1.0e-02") for text in lines)
+    assert main([*line, "--json"]) == 0
+    rows = {row["name"]: row for row in json.loads(capsys.readouterr().out)["methods"]}
+    assert (rows["nesterov"]["agrees"], rows["nesterov"]["conclusive"]) == (True, False)
+    assert rows["nesterov"]["gain"] == rows["nesterov"]["closed_form"] == pytest.approx(0.5**0.5)

@@ -25,11 +25,13 @@ def run(arguments: Namespace) -> Report:
         | {
             "rate": row.rate,
             "diverges": row.gain == math.inf,
+            "gain": row.gain,
             "closed_form": row.check.closed_form,
             "slycot": row.check.slycot,
             "relative_difference": row.check.relative_difference,
             "tolerance": row.check.tolerance,
             "agrees": row.check.agrees,
+            "conclusive": row.check.conclusive,
             "verdict": row.check.verdict,
             "omega": row.omega,
             "eigenvalue": row.eigenvalue,

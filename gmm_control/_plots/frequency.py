@@ -1,16 +1,34 @@
 """The singular values behind a cross-check."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import control as ct
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._checks import Array
 from .canvas import canvas
 from .ticks import plain_log_ticks
 
 _FAINT_CURVES = 12
+_BAND: dict[str, Any] = {"linewidth": 5, "alpha": 0.35}  # so that the same curve shows through
+
+
+class _Units(NamedTuple):
+    """Those of a pair of axes. The defaults are ours."""
+
+    nyquist: float = math.pi
+    decibels: bool = False
+    logarithmic: bool = False  # in frequency, so that 0 has no place
+
+    def points(self, omega: Any, values: Any) -> tuple[Array, Array]:
+        """From rad per step and plain magnitudes."""
+        omega, values = np.asarray(omega, dtype=float), np.asarray(values, dtype=float)
+        shown = (omega > 0) | (not self.logarithmic)
+        with np.errstate(divide="ignore"):
+            heights = 20 * np.log10(values) if self.decibels else values
+        return omega[shown] * (self.nyquist / math.pi), heights[shown]
 
 
 def plot_singular_values(
@@ -23,31 +41,56 @@ def plot_singular_values(
 ) -> ct.ControlPlot:
     """Rows of singular values, largest first, and up to two `peaks` (source, frequency, value).
 
-    A value without a frequency is a level line. One that the axis cannot hold is only named.
+    A value without a frequency that the axes can show is a level line. One that they cannot hold is
+    only named. Axes from `control.singular_values_plot` keep their units, scales and labels.
     """
     title = f"Singular values, {' and '.join(source for source, *_ in peaks)}"
     with canvas(
         ax, "cross-check", options, label=name, title=title, size=(7.6, 4.4), legend="right"
     ) as c:
-        style = c.next_style()
-        c.line(0, omega, singular_values[0], c.label, **style)
+        axes = c.axes[0]
+        theirs = _units_of_python_control(axes)
+        units = theirs or _Units()
+        style = (_BAND if theirs else {}) | c.next_style()
+        c.line(0, *units.points(omega, singular_values[0]), c.label, **style)
+        faint = style | {"linewidth": 0.6, "alpha": 0.45}
         for values in singular_values[1:][:: math.ceil(len(singular_values) / _FAINT_CURVES)]:
-            c.line(0, omega, values, None, **style | {"linewidth": 0.6, "alpha": 0.45})
+            c.line(0, *units.points(omega, values), None, **faint)
         mark = {"color": style["color"], "linestyle": "none", "clip_on": False, "markersize": 9}
+        mark["in_layout"] = False  # a zoom or a logarithmic axis may put it far outside
         for marker, (source, at, value) in zip("ox", peaks, strict=False):
             text = f"{source} {value:.7g}"
             if not 0 < value < math.inf:
                 c.line(0, [], [], text, linestyle="none")
-            elif at is None:
+            elif at is None or (at == 0 and units.logarithmic):
                 level = {"color": style["color"], "linestyle": (0, (1, 2)), "linewidth": 1.2}
-                c.line(0, [0, math.pi], [value, value], text, **level)
+                x, y = units.points(omega, np.full_like(omega, value))
+                c.line(0, x[[0, -1]], y[[0, -1]], text, **level)
             else:
-                c.line(0, [at], [value], text, marker=marker, fillstyle="none", **mark)
-        axes = c.axes[0]
-        axes.set_yscale("log")
-        plain_log_ticks(axes.yaxis)
-        axes.set_xticks(
-            np.linspace(0, math.pi, 5), ["0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"]
-        )
-        c.name_axes(0, r"frequency $\omega$ (rad per step)", "singular values")
+                point = units.points([at], [value])
+                c.line(0, *point, text, marker=marker, fillstyle="none", **mark)
+        if not theirs:
+            axes.set_yscale("log")
+            plain_log_ticks(axes.yaxis)
+            axes.set_xticks(
+                np.linspace(0, math.pi, 5), ["0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"]
+            )
+            c.name_axes(0, r"frequency $\omega$ (rad per step)", "singular values")
     return c.result
+
+
+def _units_of_python_control(axes: Axes) -> _Units | None:
+    """None unless `control.singular_values_plot` drew here.
+
+    It marks each system's Nyquist frequency, which gives the time step and Hz or rad/s at once.
+    """
+    if axes.get_label() != "control-sigma" or not axes.lines:  # `clear` leaves the label
+        return None
+    marks = [line for line in axes.lines if str(line.get_label()).startswith("_nyq_freq_")]
+    ends = {float(np.ravel(line.get_xdata())[0]) for line in marks}
+    if len(ends) != 1:
+        raise ValueError(
+            "ax must show discrete systems with one time step, to place frequencies in rad per "
+            f"step on it; it has {len(ends)} Nyquist frequencies"
+        )
+    return _Units(ends.pop(), "dB" in axes.get_ylabel(), axes.get_xscale() == "log")

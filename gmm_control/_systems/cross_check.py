@@ -81,7 +81,10 @@ class CrossCheck(Result):
     output: str = field(repr=False)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The singular values on a grid that holds 0, pi and every peak, and both values."""
+        """The singular values on a grid that holds 0, pi and every peak, and both values.
+
+        On the axes of `control.singular_values_plot` it takes their units: dB, Hz and time step.
+        """
         if self.omega is None:
             raise ValueError(
                 "method diverges on this quadratic, so it has no frequency response to plot; "

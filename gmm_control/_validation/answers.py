@@ -17,6 +17,10 @@ from .grading import Answer
 
 _DELIMITERS = "\t;, "  # a comma comes late: beside the first two it is a decimal mark
 _KEYS = ("name", "number", "system")  # the headings of the column that says which system is meant
+_EXTRAS = ("omega", "seconds", "message")
+#: What stands above a header is a title, unless a line of it begins as an answer does.
+_DATA_LINE = re.compile(r'(?im)^"?(?:[-+.]*\d[-+.\de]*|inf|nan|[a-z0-]+-\d+)"?(?:[\t;, ]|$)')
+_HEADER_LINE = re.compile(r'(?im)^(?:.*[\t;,])? *"?norm"? *(?:[\t;,].*)?$')
 _MISSING = re.compile(r"|na|#?n/a|missing|nothing|none|null", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|nan)", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
@@ -32,9 +36,8 @@ def read_answers(text: str, systems: Sequence[ReferenceSystem]) -> list[Answer]:
     """An answer for each of the systems, in their order; an empty one where there is no line."""
     lines, mark = _split(text)
     header: list[str] = []
-    if lines and all(_value(cell, mark) is None for cell in lines[0].cells[:2] if cell):
-        is_data = any(system.name == lines[0].cells[0] for system in systems)
-        header = [] if is_data else [cell.lower() for cell in lines.pop(0).cells]
+    if lines and _is_header(lines[0].cells, mark, systems):
+        header = [cell.lower() for cell in lines.pop(0).cells]
     if not lines:
         raise ValueError(f"there are no answers; {_LAYOUT}")
     if len(lines) == 1 and len(lines[0].cells) == len(systems) > 2 and "norm" not in header:
@@ -44,28 +47,34 @@ def read_answers(text: str, systems: Sequence[ReferenceSystem]) -> list[Answer]:
     places = {system.name: place for place, system in enumerate(systems)}
     numbers = {float(system.number): place for place, system in enumerate(systems)}
     keyed = next((name for name in _KEYS if name in columns), None)
-    if not keyed and len(lines) != len(systems):
+    rows = [dict.fromkeys(columns, "") | dict(zip(columns, x.cells, strict=False)) for x in lines]
+    given = [_answer(cells, mark, line.number) for cells, line in zip(rows, lines, strict=True)]
+    if not keyed:
+        if len(given) == len(systems):
+            return given
         raise ValueError(
             f"there are {len(lines)} norms for {len(systems)} systems, and nothing says which is "
             f"which; {_LAYOUT}"
         )
     answers: dict[int, Answer] = {}
-    for position, line in enumerate(lines):
-        cells = dict.fromkeys(columns, "") | dict(zip(columns, line.cells, strict=False))
-        key = cells[keyed] if keyed else systems[position].name
+    for line, cells, answer in zip(lines, rows, given, strict=True):
+        key = cells[keyed]
         place = places.get(key, numbers.get(_value(key, mark) or 0))
         if place is None or place in answers:
             problem = "is no system of this battery" if place is None else "is answered twice"
             raise ValueError(
                 f"line {line.number}: {key[:40]!r} {problem}; {_LAYOUT}. The numbers start at 1"
             )
-        answers[place] = _answer(cells, mark, line.number)
+        answers[place] = answer
     return [answers.get(place, Answer()) for place in range(len(systems))]
 
 
 def _split(text: str) -> tuple[list[_Line], str]:
     """The lines that hold anything, and the decimal mark."""
     text = re.sub(r"(?m)^ *(?:%|#(?![A-Z/0]+[!?]|N/A)).*|^ +| +$|\A\"?sep=.\"?$", "", text)
+    header = _HEADER_LINE.search(text)
+    if header and not _DATA_LINE.search(text, 0, header.end()):
+        text = "\n" * text.count("\n", 0, header.start()) + text[header.start() :]
     first = re.sub(r'"[^"]*"', "", text.lstrip("\n").partition("\n")[0])
     delimiter = next((d for d in _DELIMITERS if d in first), ",")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -76,8 +85,19 @@ def _split(text: str) -> tuple[list[_Line], str]:
     return [line for line in lines if any(line.cells)], "," if delimiter in "\t;" else "."
 
 
+def _is_header(cells: list[str], mark: str, systems: Sequence[ReferenceSystem]) -> bool:
+    """Whether a first line begins with words, and not with an answer or the lack of one."""
+    words = [cell for cell in cells[:2] if not _MISSING.fullmatch(cell)]
+    named = any(system.name == cells[0] for system in systems)
+    return bool(words) and not named and all(_value(word, mark) is None for word in words)
+
+
 def _columns(header: list[str], lines: list[_Line]) -> list[str]:
     """The meaning of each column. A cell that has none is refused, since it may be the norm."""
+    if twice := [name for name in (*_KEYS, "norm", *_EXTRAS) if header.count(name) > 1]:
+        raise ValueError(f"the header has more than one column {twice[0]!r}; keep one")
+    if "norm" not in header and set(header) & set(_EXTRAS):
+        raise ValueError("the header has no column 'norm'; give that name to the norms")
     widths = [max(i for i, cell in enumerate(line.cells, 1) if cell) for line in lines]
     columns = header if "norm" in header else ["system", "norm"] if max(widths) > 1 else ["norm"]
     for line, width in zip(lines, widths, strict=True):

@@ -100,6 +100,7 @@ WRITTEN = {
     "shuffled": "".join(sorted(lines("{k},{v}").splitlines(keepends=True))),
     "German Excel": "\ufeffsep=;\nNr.;H-Norm\n" + lines("{k};{v};;").replace(".", ",") + ";;;\n",
     "Unicode text": ("System\tNorm\r\n" + lines("{s}\t{v}")).replace("Inf", "∞").encode("utf-16"),
+    "a title": "Run 3, with my solver\nlab 2;;\n,,\nsystem;norm\n" + lines("{k};{v}"),
     "more columns": "system,n,seconds,norm,message\n" + lines('{k},4,0.5,{v},""'),
 }
 
@@ -123,6 +124,11 @@ def test_failures_and_missing_rows(grade):
     ]
     assert data["rows"][7]["message"] == 'singular, "sorry" really'
     assert data["rows"][4]["seconds"] == 2.5
+
+
+def test_a_missing_first_norm_is_no_header():
+    answers = read_answers("\n".join(["NA", *NORMS[1:]]), SYSTEMS)
+    assert [answer.value for answer in answers] == [None, *(s.norm for s in SYSTEMS[1:])]
 
 
 def test_the_failing_systems_as_code(grade):
@@ -151,6 +157,12 @@ def test_too_few_digits_are_pointed_out(grade):
         ("1,2\npeak-at-0-1,2\n", "line 2.*answered twice"),
         ("1,2\n2,1.5+2i\n", r"line 2: the norm '1.5\+2i' is not a real number"),
         ("flat-1,oops\n", "line 1: the norm 'oops'"),
+        (lines("{k}|{v}"), r"line 2: the norm '2\|.*not a real number"),
+        ("system,norm,norm\n1,2,3\n", "more than one column 'norm'"),
+        ("system,seconds\n1,2\n", "no column 'norm'"),
+        ("flat-1,2\nsystem,norm\n2,3\n", "line 2: the norm 'norm'"),
+        ("1,2\nsystem,norm\n2,3\n", "line 2: the norm 'norm'"),
+        ("Title\n\nsystem,norm\n1,oops\n", "line 4: the norm 'oops'"),
         ("1;1.234,5\n", "not a real number"),
         ('1,"1,234"\n', "not a real number"),
         (lines("{k},{v},0.3"), "line 1 has 3 cells.*header"),

@@ -75,6 +75,6 @@ def _answer(solver: Solver, reference: ReferenceSystem) -> Answer:
     system, start = reference.system, time.perf_counter()
     try:
         answer = Answer(*call_solver(solver, system))
-    except Exception as error:
+    except (Exception, SystemExit) as error:  # a solver that began as a script may exit
         answer = Answer(message=" ".join([f"{type(error).__name__}:", *str(error).split()]))
     return answer._replace(seconds=time.perf_counter() - start)

@@ -103,6 +103,14 @@ def test_every_trouble_is_recorded_and_the_run_goes_on():
     assert frame.outcome["dense-1"] == "NaN"
 
 
+def test_a_solver_that_exits_does_not_end_the_run():
+    def gives_up(sys):
+        raise SystemExit(3)
+
+    report = gmm.validate_solver(gives_up, FIRST[:2])
+    assert [(row.outcome, row.message) for row in report] == [("exception", "SystemExit: 3")] * 2
+
+
 def test_an_interrupt_stops_the_run():
     def interrupted(sys):
         raise KeyboardInterrupt

@@ -2,8 +2,9 @@
 %
 %   gmm-control export battery.mat
 %   octave --no-gui examples/grade_octave.m
-%   gmm-control grade battery.mat answers.csv
+%   gmm-control grade battery.mat answers.csv --skip unstable
 %
+% Octave promises the L-infinity norm, so the unstable systems are skipped.
 % To test a solver of your own, change the line that calls norm.
 
 pkg load control

@@ -8,7 +8,7 @@ from .._files.read import _decoded, _read_all
 from .._systems.solver import DEFAULT_TOLERANCE
 from .._validation.answers import read_answers
 from .._validation.exchange import read_battery
-from .._validation.grading import check_tolerance, graded
+from .._validation.grading import ValidationRow, check_tolerance, graded
 from .._validation.report import COLUMNS, Validation
 from .._validation.snippets import WRITERS
 from .report import Report
@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE", help="the battery that export wrote")
     add("answers", type=Path, metavar="ANSWERS", help="CSV of each system's number and norm")
     add("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="relative (default %(default)s)")
+    add("--skip", action="append", metavar="KIND", help="leave out a kind, such as unstable")
     add("--code", choices=list(WRITERS), help="also print each failing system in this language")
 
 
@@ -35,7 +36,7 @@ def run(arguments: Namespace) -> Report:
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     rows = tuple(graded(*pair, tolerance) for pair in zip(systems, answers, strict=True))
-    report = Validation(rows, path.name, tolerance)
+    report = Validation(_without(arguments.skip or [], rows), path.name, tolerance)
 
     notes = _lost_digits(report)
     failures = report.failures if arguments.code else ()
@@ -49,6 +50,16 @@ def run(arguments: Namespace) -> Report:
         "rows": [{name: getattr(row, name) for name in COLUMNS} for row in report],
     }
     return Report("\n\n".join([str(report), *notes, *code.values()]), data, int(not report.passed))
+
+
+def _without(skipped: list[str], rows: tuple[ValidationRow, ...]) -> tuple[ValidationRow, ...]:
+    kinds = dict.fromkeys(row.kind for row in rows)
+    if unknown := [kind for kind in skipped if kind not in kinds]:
+        known = ", ".join(map(repr, kinds))
+        raise ValueError(f"--skip {unknown[0]!r} is no kind of this battery; it has {known}")
+    if set(kinds) == set(skipped):
+        raise ValueError("--skip leaves no system to grade")
+    return tuple(row for row in rows if row.kind not in skipped)
 
 
 def _lost_digits(report: Validation) -> list[str]:

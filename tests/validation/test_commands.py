@@ -131,6 +131,17 @@ def test_a_missing_first_norm_is_no_header():
     assert [answer.value for answer in answers] == [None, *(s.norm for s in SYSTEMS[1:])]
 
 
+def test_kinds_outside_a_solvers_scope_can_be_skipped(grade):
+    finite = lines("{k},{v}").replace("Inf", "1")
+    assert grade(finite)[0] == 1
+    status, text = grade(finite, "--skip", "unstable", "--skip", "peak at 0")
+    assert (status, text[:38]) == (0, "answers.csv failed on 0 of 16 systems,")
+    status, text = grade(finite, "--skip", "instable")
+    assert (status, "'instable' is no kind" in text, "'unstable'" in text) == (2, True, True)
+    status, text = grade(finite, *(f"--skip={s.kind}" for s in SYSTEMS))
+    assert (status, "leaves no system" in text) == (2, True)
+
+
 def test_the_failing_systems_as_code(grade):
     status, text = grade(lines("{k},{v}").replace(NORMS[0], "0.5", 1), "--code", "matlab")
     assert (status, text.count("sys = ss(A, B, C, D, 1);")) == (1, 1)

@@ -63,6 +63,8 @@ from ._tunings import (
     standard_methods,
     triple_momentum,
 )
+from ._validation.battery import reference_systems
+from ._validation.validate import validate_solver
 from ._version import __version__ as __version__
 
 __all__ = [
@@ -108,6 +110,7 @@ __all__ = [
     "peak",
     "problems",
     "real_radius_bounds",
+    "reference_systems",
     "relative_noise_margin",
     "robust_accelerated",
     "robust_momentum",
@@ -120,5 +123,6 @@ __all__ = [
     "standard_methods",
     "tf",
     "triple_momentum",
+    "validate_solver",
     "worst_case_input",
 ]

@@ -23,6 +23,8 @@ GOOD = {
     "quadratic": HESSIAN,
     "hessian": HESSIAN,
     "objective": gmm.Objective.from_quadratic(HESSIAN),
+    "solver": lambda system: 1.0,
+    "systems": gmm.reference_systems(count=2),
     "gradient": np.negative,
     "value": np.sum,
     "features": HESSIAN,
@@ -76,9 +78,8 @@ ALLOWED = {
 
 def required(function):
     parameters = inspect.signature(function).parameters.values()
-    return {
-        p.name: GOOD[p.name] for p in parameters if p.default is p.empty and p.kind != p.VAR_KEYWORD
-    }
+    given = (p for p in parameters if p.default is p.empty or p.name == "systems")  # to save time
+    return {p.name: GOOD[p.name] for p in given if p.kind != p.VAR_KEYWORD}
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)

@@ -6,10 +6,17 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from . import certify, compare, design, margins
+from . import certify, compare, design, export, grade, margins
 
 #: Each is a module with `add_arguments(parser)`, and `run(arguments)`, which returns a `Report`.
-_COMMANDS = {"compare": compare, "margins": margins, "certify": certify, "design": design}
+_COMMANDS = {
+    "compare": compare,
+    "margins": margins,
+    "certify": certify,
+    "design": design,
+    "export": export,
+    "grade": grade,
+}
 
 
 class _Parser(argparse.ArgumentParser):

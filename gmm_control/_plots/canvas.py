@@ -176,7 +176,9 @@ def _make_ticks(axes: Axes) -> None:
 
 def _legend(axes: Axes, place: Any, side: _Side) -> Any:
     ours = _state(axes)["entries"]
-    handles = [*ours, *(h for h in axes.get_legend_handles_labels()[0] if h not in ours)]
+    # python-control gives every curve of a system the same label.
+    others = {h.get_label(): h for h in axes.get_legend_handles_labels()[0] if h not in ours}
+    handles = [*ours, *others.values()]
     if not handles:
         return None
     where: dict[str, Any]

@@ -12,6 +12,7 @@ from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic
 from .cross_check import CrossCheck, cross_check
 from .keywords import system_keywords, warn_if_output_was_meant
 from .realization import realization
+from .solver import Solver
 
 _MATRICES = ("A", "B", "C", "D")
 _REBUILT = {*_MATRICES, "updfcn", "outfcn", "_method", "_quadratic", "_output", "_as_built"}
@@ -86,9 +87,9 @@ class GMMStateSpace(ct.StateSpace):
         """Whether the gain to the suboptimality is the least possible, ``1 / sqrt(2 * mu)``."""
         return norms.is_optimally_robust(*self._source())
 
-    def cross_check(self) -> CrossCheck:
+    def cross_check(self, *, solver: Solver | None = None) -> CrossCheck:
         """The H-infinity norm beside a solver's: ``.agrees``, both values, and a ``.plot()``."""
-        return cross_check(*self._source(), output=self._output)
+        return cross_check(*self._source(), output=self._output, solver=solver)
 
     def margins(self) -> Margins:
         """The margins of the method's loop: ``.gain .phase .delay .relative_noise``."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _limits
 from .._checks import Array
-from .._display import Result, curvature_text
+from .._display import Result, curvature_text, data_frame
 from .._mode.second_order import SecondOrderMode, require_no_underflow
 from .._plots.maps import plot_parameter_map
 from .._quadratic.quadratic import QuadraticLike, as_curvatures
@@ -54,6 +54,11 @@ class ParameterMap(Result):
         gain, rate, robust = map(np.squeeze, (self.gain, self.rate, self.optimally_robust))
         problem = curvature_text(self.mu, self.L)
         return plot_parameter_map(self._coordinates(), gain, rate, robust, problem, ax, kwargs)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each triple of parameters, in C order."""
+        names = (*_NAMES, "rate", "gain", "optimally_robust")
+        return data_frame({name: np.ravel(getattr(self, name)) for name in names})
 
     def _coordinates(self) -> dict[str, Array]:
         """The first parameter that varies along each axis of the map."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _limits
 from .._checks import EPS, Array
-from .._display import Result
+from .._display import Result, data_frame
 from .._linear import (
     AnyMethod,
     MethodLike,
@@ -23,6 +23,7 @@ from .._linear import (
 from .._plots.signals import plot_trajectory
 from .._quadratic.quadratic import QuadraticLike
 from .._recursion import Recursion
+from .._signals import INPUT, OUTPUT, numbered
 from .divergence import diverges
 from .objective import Objective, as_objective, checked_value, with_minimizer
 
@@ -77,6 +78,13 @@ class Trajectory(Result):
             log = bool(self.suboptimality[0] > 0 or self.diverged)
         name = label(self.method) + (" (diverges)" if self.diverged else "")
         return plot_trajectory(self.suboptimality, _checks.flag("log", log), name, ax, kwargs)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each step: the suboptimality, then x and w."""
+        d = len(self.iterates)
+        names = ["suboptimality", *numbered(OUTPUT["distance"], d), *numbered(INPUT, d)]
+        columns = [self.suboptimality, *self.iterates, *self.errors]
+        return data_frame(dict(zip(names, columns, strict=True))).rename_axis("step")
 
 
 def simulate(

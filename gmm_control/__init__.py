@@ -11,7 +11,7 @@ The examples in the docstrings assume ``import control as ct``, ``import gmm_con
 ``import numpy as np``.
 """
 
-from . import problems
+from . import problems, results
 from ._analysis.margins import margins
 from ._analysis.norms import (
     convergence_rate,
@@ -112,6 +112,7 @@ __all__ = [
     "real_radius_bounds",
     "reference_systems",
     "relative_noise_margin",
+    "results",
     "robust_accelerated",
     "robust_momentum",
     "rs_gradient_descent",

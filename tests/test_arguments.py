@@ -44,7 +44,7 @@ GOOD = {
     **{"steps": 4, "dimension": 3, "regularization": 1},
 }
 FUNCTIONS = [
-    *(getattr(gmm, name) for name in gmm.__all__ if name != "problems"),
+    *(getattr(gmm, name) for name in gmm.__all__ if name not in ("problems", "results")),
     *(getattr(gmm.problems, name) for name in gmm.problems.__all__),
     gmm.Method.from_sgd,
     gmm.Method.from_loop,

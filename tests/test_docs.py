@@ -35,10 +35,11 @@ def test_code_and_links(page, tmp_path, monkeypatch, capsys):
 
 def test_the_reference_has_every_public_name_with_its_arguments():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    public = [getattr(gmm, name) for name in gmm.__all__ if name != "problems"]
+    public = [getattr(gmm, name) for name in gmm.__all__ if name not in ("problems", "results")]
     public += [getattr(gmm.problems, name) for name in gmm.problems.__all__]
     public += [gmm.Method.from_sgd, gmm.Quadratic.from_file, gmm.Objective.from_quadratic]
     public += [gmm.Method.from_loop]
+    assert all(f"`{name}`" in reference for name in gmm.results.__all__)
     for item in public:
         entry = re.search(rf"[`.]{item.__name__}\((.*?)\)`", reference)
         assert entry, item.__name__

@@ -10,13 +10,12 @@ import gmm_control as gmm
 
 SOURCE = Path(gmm.__file__).parent
 #: From the bottom up, as in docs/architecture.md.
-LAYERS = [
-    *("_version", "_limits", "_checks", "_display", "_progress", "_signals", "_plots"),
-    *("_interval", "_polynomial", "_recursion", "_loops", "_method", "_linear", "_modifiers"),
-    *("_tunings", "_files", "_quadratic", "_mode", "_analysis", "_systems", "_validation"),
-    *("_simulation", "problems", "_sdp", "_certificates", "_paper", "_design", "_compare", "_cli"),
-    *("__main__", "__init__"),
-]
+LAYERS = """
+    _version _limits _checks _display _progress _signals _plots _interval _polynomial _recursion
+    _loops _method _linear _modifiers _tunings _files _quadratic _mode _analysis _systems
+    _validation _simulation problems _sdp _certificates _paper _design _compare results _cli
+    __main__ __init__
+""".split()  # noqa: SIM905
 
 
 def imported_layers(path):
@@ -33,7 +32,7 @@ def test_imports_run_one_way():
 
 
 def test_heavy_modules_wait_until_they_are_needed():
-    late = "{'clarabel', 'tqdm', 'scipy.io'}"
+    late = "{'clarabel', 'tqdm', 'scipy.io', 'pandas'}"
     code = f"import sys, gmm_control; print({late} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

@@ -1,0 +1,48 @@
+"""The types of the results, for annotations and `isinstance`.
+
+Get a result from the function that computes it. The constructors are private, and may change.
+
+>>> isinstance(gmm.peak(gmm.Method(0.1), [1, 10]), gmm.results.Peak)
+True
+"""
+
+from ._analysis.margins import Margins
+from ._analysis.norms import Peak
+from ._analysis.parameter_map import ParameterMap
+from ._analysis.radii import StabilityRadius
+from ._analysis.spectral_sets import SpectralValueSet
+from ._analysis.worst_case import WorstCaseInput
+from ._certificates.cycles import Cycle
+from ._certificates.results import Certificate, GainCertificate, NoiseCertificate, RateCertificate
+from ._compare import Comparison, ComparisonRow
+from ._design.choose import ParetoFront
+from ._design.tradeoff import Tradeoff
+from ._simulation.simulate import State, Trajectory
+from ._systems.cross_check import CrossCheck
+from ._validation.battery import ReferenceSystem
+from ._validation.grading import ValidationRow
+from ._validation.report import Validation
+
+__all__ = [
+    "Certificate",
+    "Comparison",
+    "ComparisonRow",
+    "CrossCheck",
+    "Cycle",
+    "GainCertificate",
+    "Margins",
+    "NoiseCertificate",
+    "ParameterMap",
+    "ParetoFront",
+    "Peak",
+    "RateCertificate",
+    "ReferenceSystem",
+    "SpectralValueSet",
+    "StabilityRadius",
+    "State",
+    "Tradeoff",
+    "Trajectory",
+    "Validation",
+    "ValidationRow",
+    "WorstCaseInput",
+]

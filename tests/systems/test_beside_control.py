@@ -82,3 +82,16 @@ def test_a_method_has_one_color_in_every_figure():
     worst = gmm.worst_case_input(method, SPECTRUM, 0.1).plot()
     first, second = run.axes[0, 0].lines
     assert first.get_color() != second.get_color() == worst.lines[0, 0][0].get_color()
+
+
+@pytest.mark.skipif(ct.__version__ != "0.10.2", reason="the manual speaks of this version")
+@pytest.mark.filterwarnings("ignore")
+def test_the_manual_is_right_to_warn_of_margin_and_of_the_nyquist_count():
+    miscounted = 0
+    for method in gmm.standard_methods(0.5, 30).values():
+        loop = 30 * gmm.loop_tf(method)
+        margin = gmm.margins(method, [30]).gain
+        assert max(abs(ct.feedback(margin * loop).poles())) == pytest.approx(1)
+        assert ct.margin(loop)[0] == np.inf or ct.margin(loop)[0] < 1e-3
+        miscounted += ct.nyquist_response(loop).count != 0
+    assert miscounted == 3

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _limits
 from .._checks import EPS, Array, Complex
 from .._display import Result
-from .._linear import AnyMethod, MethodLike, as_method, label, recursion_of
+from .._linear import AnyMethod, MethodLike, as_method, label, order_of
 from .._mode import mode_of
 from .._mode.open_loop import open_loop
 from .._plots.planes import plot_spectral_sets
@@ -63,7 +63,7 @@ class SpectralValueSet(Result):
         _limits.require_dimension(
             "the boundary of a spectral value set",
             len(self._eigenvalues),
-            min(_limits.SPECTRUM, 4 * _limits.SPECTRUM // open_loop(self.method).order ** 2),
+            min(_limits.SPECTRUM, 4 * _limits.SPECTRUM // order_of(self.method) ** 2),
             "pass fewer eigenvalues, or use .contains and .radius",
         )
         turn = np.exp(1j * np.linspace(0, 2 * math.pi, 1441))
@@ -144,7 +144,7 @@ def spectral_value_set(
     eigenvalues = np.unique(quadratic.eigenvalues)
     with np.errstate(all="ignore"):
         radius = mode_of(method, eigenvalues).perturbed_rate(epsilon)
-    if not radius < (largest := _limits.largest_pole(recursion_of(method).order)):
+    if not radius < (largest := _limits.largest_pole(order_of(method))):
         raise ValueError(
             f"epsilon = {epsilon} and {method} move the poles beyond {largest:.3g}, where the "
             "formulas overflow; use a smaller epsilon or stepsize"

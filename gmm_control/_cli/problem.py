@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import _checks
 from .._analysis.norms import gain_floor
+from .._interval import Curvatures
 from .._quadratic.quadratic import Quadratic
 
 
@@ -35,7 +36,8 @@ def given_problem(arguments: Namespace) -> Quadratic:
     return Quadratic(_checks.curvatures(arguments.mu, arguments.L))
 
 
-def problem_data(quadratic: Quadratic) -> dict[str, Any]:
-    """The problem, for JSON."""
+def problem_data(quadratic: Curvatures) -> dict[str, Any]:
+    """The problem, for JSON. The command also prints its ``source`` above the text."""
     mu = quadratic.mu
-    return {"mu": mu, "L": quadratic.L, "kappa": quadratic.kappa, "floor": gain_floor(mu)}
+    figures = {"mu": mu, "L": quadratic.L, "kappa": quadratic.kappa, "floor": gain_floor(mu)}
+    return figures | {"source": quadratic.source if isinstance(quadratic, Quadratic) else None}

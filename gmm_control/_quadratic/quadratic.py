@@ -57,6 +57,9 @@ class Quadratic(Curvatures):
     60.0
     """
 
+    #: What `from_file` read, in one line.
+    source: str | None = None
+
     _spectrum: Spectrum
     _supplied: dict[str, float]
     _tol: float

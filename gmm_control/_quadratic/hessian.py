@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator
 
 from .. import _checks
 from .._checks import EPS, Array
@@ -41,7 +40,7 @@ def checked_matrix(matrix: Any, eps: float) -> Any:
     with np.errstate(over="ignore"):
         gap = matrix - matrix.T
     # Rounding errors in entry (i, j) scale with the diagonal entries i and j.
-    scale = np.sqrt(abs(diagonal) * _asymmetry_allowed(eps))
+    scale = np.sqrt(abs(diagonal) * asymmetry_allowed(eps))
     if scipy.sparse.issparse(gap):
         rows, columns, differences = scipy.sparse.find(gap)
         wrong = abs(differences) > scale[rows] * scale[columns]
@@ -71,27 +70,6 @@ def checked_sparse(matrix: Any) -> Any:
     return checked_matrix(copy, precision(matrix))
 
 
-class CheckedOperator(LinearOperator):
-    """A float64 view of an operator that two random products show to be symmetric."""
-
-    def __init__(self, source: LinearOperator) -> None:
-        require_square(source.shape)
-        super().__init__(np.float64, source.shape)
-        self.source = source
-        u, v = np.random.default_rng(0).standard_normal((2, source.shape[0]))
-        of_u, of_v = self @ u, self @ v
-        scale = (abs(of_u).max() + abs(of_v).max()) * len(u) ** 0.5
-        if abs(v @ of_u - u @ of_v) > _asymmetry_allowed(precision(source)) * scale:
-            raise ValueError(
-                f"hessian must be symmetric, but for two random vectors v'Qu = {v @ of_u} "
-                f"and u'Qv = {u @ of_v}"
-            )
-
-    def _matvec(self, vector: Array) -> Array:
-        # The copy keeps an operator that works in place away from the solver's vectors.
-        return _checks.real_array("each product with hessian", self.source @ vector.flatten())
-
-
 def require_square(shape: tuple[int, ...]) -> None:
     """Refuse any shape but (d, d) with d >= 1."""
     if len(shape) != 2 or shape[0] != shape[1]:
@@ -102,5 +80,6 @@ def require_square(shape: tuple[int, ...]) -> None:
         raise ValueError("hessian is empty; it needs at least one number")
 
 
-def _asymmetry_allowed(eps: float) -> float:
+def asymmetry_allowed(eps: float) -> float:
+    """The share by which rounding may set the two triangles apart."""
     return max(1e-9, 32 * eps)

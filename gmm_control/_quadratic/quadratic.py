@@ -5,16 +5,16 @@ from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import numpy as np
-import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from .. import _checks
 from .._checks import Array
 from .._display import html_table
 from .._interval import Curvatures, Interval
-from . import hessian as checked
+from .forms import new_spectrum
 from .iterative import SMALL, IterativeSpectrum
-from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
+from .operator import CheckedOperator
+from .spectrum import DiagonalSpectrum, Spectrum
 
 #: A `Quadratic`, or what makes one. SciPy's and pandas' types have no common annotation.
 QuadraticLike: TypeAlias = Any
@@ -81,8 +81,10 @@ class Quadratic(Curvatures):
         if len(supplied) == 2:
             _checks.curvatures(mu, L)
         if isinstance(hessian, Quadratic):
-            supplied = hessian._supplied | supplied
-        vars(self).update(_spectrum=_new_spectrum(hessian, tol), _supplied=supplied, _tol=tol)
+            spectrum, supplied = hessian._spectrum, hessian._supplied | supplied
+        else:
+            spectrum = new_spectrum(hessian, tol)
+        vars(self).update(_spectrum=spectrum, _supplied=supplied, _tol=tol)
         if supplied:
             self._check_supplied_cheaply()
 
@@ -198,7 +200,7 @@ class Quadratic(Curvatures):
 
     def __reduce__(self) -> tuple[Any, ...]:
         held = self._spectrum.hessian
-        source = held.source if isinstance(held, checked.CheckedOperator) else held
+        source = held.source if isinstance(held, CheckedOperator) else held
         return partial(type(self), tol=self._tol, **self._supplied), (source,)
 
     def _known(self) -> list[tuple[str, str]]:
@@ -241,31 +243,3 @@ def eigenvector(quadratic: Quadratic, rank: int) -> Array:
         return spectrum.column(rank)
     quadratic._check_supplied("L" if rank else "mu", spectrum.end_value(rank))
     return spectrum.end_vector(rank)
-
-
-def _new_spectrum(hessian: QuadraticLike, tol: float) -> Spectrum:
-    if isinstance(hessian, Quadratic):
-        return hessian._spectrum
-    if isinstance(hessian, Interval):
-        raise TypeError(
-            "this needs a dimension and eigenvalues, and an Interval has neither; pass a Hessian, "
-            "or a list of eigenvalues such as [peak(method, interval).eigenvalue]"
-        )
-    if isinstance(hessian, LinearOperator):
-        return IterativeSpectrum(checked.CheckedOperator(hessian), tol, checked.precision(hessian))
-    if scipy.sparse.issparse(hessian):
-        matrix = checked.checked_sparse(hessian)
-        if matrix.count_nonzero() == matrix.shape[0]:
-            return DiagonalSpectrum(matrix.diagonal())
-        if matrix.shape[0] <= SMALL:
-            return DenseSpectrum(matrix.toarray())
-        return IterativeSpectrum(matrix, tol, _checks.EPS)
-    if isinstance(hessian, str | os.PathLike):
-        raise TypeError(
-            f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
-            "Quadratic.from_file reads a file"
-        )
-    array = _checks.real_array("hessian", hessian)
-    if array.ndim == 1:
-        return DiagonalSpectrum(checked.checked_eigenvalues(array))
-    return DenseSpectrum(checked.checked_matrix(array, checked.precision(hessian)))

@@ -1,0 +1,41 @@
+"""Each form in which a Hessian can be given, and the kind of spectrum that suits it."""
+
+import os
+from typing import Any
+
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator
+
+from .. import _checks
+from .._interval import Interval
+from . import hessian as checked
+from .iterative import SMALL, IterativeSpectrum
+from .operator import CheckedOperator
+from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
+
+
+def new_spectrum(hessian: Any, tol: float) -> Spectrum:
+    """The spectrum of a list of eigenvalues, a matrix or an operator, once it is checked."""
+    if isinstance(hessian, Interval):
+        raise TypeError(
+            "this needs a dimension and eigenvalues, and an Interval has neither; pass a Hessian, "
+            "or a list of eigenvalues such as [peak(method, interval).eigenvalue]"
+        )
+    if isinstance(hessian, LinearOperator):
+        return IterativeSpectrum(CheckedOperator(hessian), tol, checked.precision(hessian))
+    if scipy.sparse.issparse(hessian):
+        matrix = checked.checked_sparse(hessian)
+        if matrix.count_nonzero() == matrix.shape[0]:
+            return DiagonalSpectrum(matrix.diagonal())
+        if matrix.shape[0] <= SMALL:
+            return DenseSpectrum(matrix.toarray())
+        return IterativeSpectrum(matrix, tol, _checks.EPS)
+    if isinstance(hessian, str | os.PathLike):
+        raise TypeError(
+            f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
+            "Quadratic.from_file reads a file"
+        )
+    array = _checks.real_array("hessian", hessian)
+    if array.ndim == 1:
+        return DiagonalSpectrum(checked.checked_eigenvalues(array))
+    return DenseSpectrum(checked.checked_matrix(array, checked.precision(hessian)))

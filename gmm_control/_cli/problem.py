@@ -15,6 +15,7 @@ def add_problem(parser: ArgumentParser) -> None:
     add("--mu", type=float, help="smallest curvature; with --hessian it spares the eigensolver")
     add("--L", type=float, help="largest curvature; likewise")
     add("--hessian", metavar="FILE", help="a .mtx, .npy, .npz, .mat or delimited text file")
+    add("--ridge", type=float, help="add this multiple of the identity to it, as weight decay does")
     add("--variable", metavar="NAME", help="which array of a .mat or .npz file")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark of a text file: . or ,")
     either = BooleanOptionalAction
@@ -24,13 +25,12 @@ def add_problem(parser: ArgumentParser) -> None:
 
 def given_problem(arguments: Namespace) -> Quadratic:
     """The Hessian of the file, or else mu and L."""
-    reading = {
-        name: getattr(arguments, name) for name in ("variable", "decimal", "header", "index")
-    }
+    names = ("variable", "decimal", "header", "index", "ridge")
+    reading = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     if arguments.hessian is not None:
         return Quadratic.from_file(arguments.hessian, mu=arguments.mu, L=arguments.L, **reading)
-    if stray := [name for name, value in reading.items() if value is not None]:
-        raise ValueError(f"--{stray[0]} describes a file; give --hessian too")
+    if reading:
+        raise ValueError(f"--{next(iter(reading))} applies to a file; give --hessian too")
     if arguments.mu is None or arguments.L is None:
         raise ValueError("give both --mu and --L, or --hessian FILE")
     return Quadratic(_checks.curvatures(arguments.mu, arguments.L))

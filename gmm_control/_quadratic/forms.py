@@ -6,15 +6,16 @@ from typing import Any
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
-from .. import _checks
+from .. import _checks, _limits
 from .._interval import Interval
 from . import hessian as checked
 from .iterative import SMALL, IterativeSpectrum
 from .operator import CheckedOperator
+from .precision import declared_precision
 from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
 
 
-def new_spectrum(hessian: Any, tol: float) -> Spectrum:
+def new_spectrum(hessian: Any, tol: float, ridge: float) -> Spectrum:
     """The spectrum of a list of eigenvalues, a matrix or an operator, once it is checked."""
     if isinstance(hessian, Interval):
         raise TypeError(
@@ -22,14 +23,21 @@ def new_spectrum(hessian: Any, tol: float) -> Spectrum:
             "or a list of eigenvalues such as [peak(method, interval).eigenvalue]"
         )
     if isinstance(hessian, LinearOperator):
-        return IterativeSpectrum(CheckedOperator(hessian), tol, checked.precision(hessian))
+        if isinstance(hessian, CheckedOperator):
+            hessian, ridge = hessian.source, hessian.ridge + ridge
+        operator = CheckedOperator(hessian, ridge)
+        return IterativeSpectrum(operator, tol, operator.eps, operator.noise)
     if scipy.sparse.issparse(hessian):
-        matrix = checked.checked_sparse(hessian)
+        _limits.require_room("the diagonal of hessian", hessian.shape[:1], "pass a smaller one")
+        if hessian.ndim == 1:
+            return new_spectrum(hessian.toarray(), tol, ridge)
+        copy = checked.sparse_copy(hessian, ridge)
+        matrix, eps = checked.checked_matrix(copy, declared_precision(hessian), ridge)
         if matrix.count_nonzero() == matrix.shape[0]:
             return DiagonalSpectrum(matrix.diagonal())
         if matrix.shape[0] <= SMALL:
-            return DenseSpectrum(matrix.toarray())
-        return IterativeSpectrum(matrix, tol, _checks.EPS)
+            return DenseSpectrum(matrix.toarray(), eps)
+        return IterativeSpectrum(matrix, tol, eps, _checks.EPS)
     if isinstance(hessian, str | os.PathLike):
         raise TypeError(
             f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
@@ -37,5 +45,5 @@ def new_spectrum(hessian: Any, tol: float) -> Spectrum:
         )
     array = _checks.real_array("hessian", hessian)
     if array.ndim == 1:
-        return DiagonalSpectrum(checked.checked_eigenvalues(array))
-    return DenseSpectrum(checked.checked_matrix(array, checked.precision(hessian)))
+        return DiagonalSpectrum(checked.checked_eigenvalues(array, ridge))
+    return DenseSpectrum(*checked.checked_matrix(array, declared_precision(hessian), ridge))

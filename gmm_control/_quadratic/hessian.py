@@ -7,67 +7,70 @@ import scipy.sparse
 
 from .. import _checks
 from .._checks import EPS, Array
+from .precision import SINGLE, entry_precision, looks_single
+
+_DIAGNOSED = 1000  # up to this dimension an error can afford the eigenvalues: about a second
+_NEARLY = 1e-2  # an asymmetry below this share moves the eigenvalues by about its square
+
+#: For a product P @ H, which is not symmetric, though it is similar to a matrix that is.
+PRECONDITIONED = (
+    "if it is a preconditioned Hessian P @ H, pass its eigenvalues, or P^(1/2) @ H @ P^(1/2), "
+    "which has the same ones"
+)
 
 
-def not_definite(evidence: str) -> ValueError:
-    """The error for a Hessian that is indefinite or singular."""
+def not_definite(evidence: str, ridge: float | None = None) -> ValueError:
+    """The error for a Hessian that is indefinite or singular. `ridge` would be enough for it."""
+    size = "" if ridge is None else f", here {ridge:.0e} or more"
     return ValueError(
-        f"hessian must be positive definite, but {evidence}; "
-        "adding a multiple of the identity (ridge regularization) makes it so"
+        f"hessian must be positive definite, but {evidence}; add a multiple of the identity, "
+        f"as weight decay does, with ridge= or --ridge{size}"
     )
 
 
-def precision(hessian: Any) -> float:
-    """The machine epsilon of the type in which the user holds the entries."""
-    types = getattr(hessian, "dtypes", None)  # a DataFrame has one for each column
-    types = list(types) if np.iterable(types) else [getattr(hessian, "dtype", None)]
-    floats = (kind for kind in types if isinstance(kind, np.dtype) and kind.kind == "f")
-    return max([EPS, *(float(np.finfo(kind).eps) for kind in floats)])
-
-
-def checked_eigenvalues(values: Array) -> Array:
-    """A list of eigenvalues, all positive."""
+def checked_eigenvalues(values: Array, ridge: float) -> Array:
+    """A list of eigenvalues, all positive once `ridge` is added."""
+    if ridge:
+        values = _with_ridge(values, ridge)
     if values.min() <= 0:
         verdict = "singular" if values.min() == 0 else "indefinite"
         raise not_definite(f"it is {verdict}: eigenvalue [{values.argmin()}] is {values.min()}")
     return values
 
 
-def checked_matrix(matrix: Any, eps: float) -> Any:
-    """The symmetric part of a float64 array or CSR matrix that is symmetric up to rounding."""
+def checked_matrix(matrix: Any, declared: float, ridge: float = 0.0) -> tuple[Any, float]:
+    """The symmetric part of a float64 array or CSR matrix, plus `ridge`; and its precision."""
     require_square(matrix.shape)
-    diagonal = matrix.diagonal()
-    with np.errstate(over="ignore"):
-        gap = matrix - matrix.T
-    # Rounding errors in entry (i, j) scale with the diagonal entries i and j.
-    scale = np.sqrt(abs(diagonal) * asymmetry_allowed(eps))
-    if scipy.sparse.issparse(gap):
-        rows, columns, differences = scipy.sparse.find(gap)
-        wrong = abs(differences) > scale[rows] * scale[columns]
-        rows, columns = rows[wrong], columns[wrong]
-    else:
-        rows, columns = np.nonzero(abs(gap) > np.outer(scale, scale))
+    eps, diagonal = entry_precision(matrix, declared), _with_ridge(matrix.diagonal(), ridge)
+    rows, columns = _asymmetric(matrix, diagonal, max(eps, declared))
+    # A float32 matrix plus a multiple of numpy.eye has kept its precision only off the diagonal.
+    if rows.size and max(eps, declared) < SINGLE and looks_single(matrix[rows, columns]):
+        eps, (rows, columns) = SINGLE, _asymmetric(matrix, diagonal, SINGLE)
     if rows.size:
         i, j = rows[0], columns[0]
         raise ValueError(
             f"hessian must be symmetric, but entry [{i}, {j}] is {matrix[i, j]} and entry "
-            f"[{j}, {i}] is {matrix[j, i]}; pass (Q + Q.T) / 2 if that is what you mean"
+            f"[{j}, {i}] is {matrix[j, i]}; {_advice(matrix)}"
         )
     if diagonal.min() <= 0:
         i = diagonal.argmin()
         raise not_definite(f"it is singular or indefinite: entry [{i}, {i}] is {diagonal[i]}")
-    return matrix / 2 + matrix.T / 2
+    symmetric = matrix / 2 + matrix.T / 2
+    if ridge:
+        symmetric = symmetric + ridge * scipy.sparse.eye_array(len(diagonal), format="csr")
+    return symmetric, eps
 
 
-def checked_sparse(matrix: Any) -> Any:
+def sparse_copy(matrix: Any, ridge: float) -> Any:
     """A float64 CSR copy of a sparse matrix."""
     require_square(matrix.shape)
-    if matrix.nnz < matrix.shape[0]:  # also spares the index arrays of an absurd shape
+    if matrix.nnz < matrix.shape[0] and not ridge:  # spares the index arrays of an absurd shape
         raise not_definite("it is singular or indefinite: its diagonal has a zero")
     copy = scipy.sparse.csr_array(matrix, copy=True)
-    copy.data = _checks.real_array("the stored entries of hessian", copy.data)
+    if copy.nnz:
+        copy.data = _checks.real_array("the stored entries of hessian", copy.data)
     copy.sum_duplicates()
-    return checked_matrix(copy, precision(matrix))
+    return copy.astype(float, copy=False)
 
 
 def require_square(shape: tuple[int, ...]) -> None:
@@ -83,3 +86,46 @@ def require_square(shape: tuple[int, ...]) -> None:
 def asymmetry_allowed(eps: float) -> float:
     """The share by which rounding may set the two triangles apart."""
     return max(1e-9, 32 * eps)
+
+
+def _with_ridge(diagonal: Array, ridge: float) -> Array:
+    if ridge and float(diagonal.max()) + ridge == np.inf:
+        raise ValueError(f"hessian plus ridge = {ridge} is not finite; rescale both")
+    return diagonal + ridge
+
+
+def _asymmetric(matrix: Any, diagonal: Array, eps: float) -> tuple[Any, Any]:
+    """The rows and columns at which the triangles differ by more than rounding explains."""
+    with np.errstate(over="ignore"):
+        gap = matrix - matrix.T
+    # Rounding errors in entry (i, j) scale with the diagonal entries i and j.
+    scale = np.sqrt(abs(diagonal) * asymmetry_allowed(eps))
+    if not scipy.sparse.issparse(gap):
+        rows, columns = np.nonzero(abs(gap) > np.outer(scale, scale))
+        return rows, columns
+    rows, columns, differences = scipy.sparse.find(gap)
+    wrong = abs(differences) > scale[rows] * scale[columns]
+    return rows[wrong], columns[wrong]
+
+
+def _advice(matrix: Any) -> str:
+    """The way out for a matrix that is not symmetric, by what it seems to be."""
+    average = "pass (Q + Q.T) / 2 if that is what you mean"
+    rows, columns = matrix.nonzero()
+    if (rows <= columns).all() or (rows >= columns).all():
+        return (
+            "one triangle is zero, so fill it in if this is half of the Hessian, or multiply out "
+            "if it is a Cholesky factor"
+        )
+    if matrix.shape[0] > _DIAGNOSED:
+        return f"{PRECONDITIONED}; otherwise {average}"
+    dense = matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
+    dense = dense / abs(dense).max()
+    values = np.linalg.eigvals(dense)
+    # Rounding splits a repeated eigenvalue into a complex pair.
+    if (abs(values.imag) >= _NEARLY * values.real).any() or values.real.min() < EPS:
+        return average
+    root = np.sqrt(abs(dense.diagonal()))
+    if (abs(dense - dense.T) <= _NEARLY * np.outer(root, root)).all():
+        return f"{PRECONDITIONED}; otherwise {average}"
+    return f"its eigenvalues are real and positive, so {PRECONDITIONED}"

@@ -9,10 +9,11 @@ import scipy.sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
 
 from .. import _limits
-from .._checks import Array
+from .._checks import EPS, Array
 from . import lanczos
 from .hessian import checked_matrix, not_definite
-from .spectrum import DenseSpectrum, Spectrum, oriented, too_small
+from .precision import precision_name
+from .spectrum import ROUNDING, DenseSpectrum, Spectrum, oriented, too_small
 
 #: Up to this dimension a dense eigensolver is both faster and more accurate.
 SMALL = 200
@@ -23,6 +24,10 @@ _RESTARTS = 8  # each costs about _KRYLOV / 2 products
 _RESTARTS_WHEN_INVERTED = 300
 _STEPS = 20_000  # products in the long run, for an operator
 _STEPS_BEFORE_FACTORING = 600
+# With noisy products mu is promised to 1%. The iteration and the noise each get a part of that.
+_NOISY_RESIDUAL = 1e-3
+_NOISY_SPREAD = 4e-3
+_MULTIPLES = (1.0, 1.1, 1.3, 1.7)  # of one vector, each of which is rounded in its own way
 
 
 class _Pair(NamedTuple):
@@ -35,13 +40,15 @@ class IterativeSpectrum(Spectrum):
     """Lanczos iterations, with shift-and-invert where a sparse matrix needs it.
 
     A pair is accepted when ``|Qv - lambda*v| <= tol * lambda``, or when that residual is down to
-    the rounding error of a product.
+    the rounding error of a product. `eps` is the precision of the Hessian, and `noise` that of its
+    products. If they are noisy, a small residual says little of mu, so mu is measured afresh.
     """
 
-    def __init__(self, hessian: Any, tol: float, eps: float) -> None:
+    def __init__(self, hessian: Any, tol: float, eps: float, noise: float) -> None:
         super().__init__(hessian)
         self.is_direct = self.dimension <= SMALL
-        self._tol, self._eps = tol, eps
+        self._tol, self._eps, self._product_eps = tol, eps, noise
+        self._noisy = noise > EPS
         self._ends: dict[int, _Pair] = {}
 
     @property
@@ -71,13 +78,17 @@ class IterativeSpectrum(Spectrum):
             "Interval(quadratic)",
         )
         if scipy.sparse.issparse(self.hessian):
-            return DenseSpectrum(self.hessian.toarray())
+            return DenseSpectrum(self.hessian.toarray(), self._eps)
         units = (np.eye(1, self.dimension, i)[0] for i in range(self.dimension))
-        return DenseSpectrum(checked_matrix(np.array([*map(self.product, units)]), self._eps))
+        matrix, eps = checked_matrix(np.array([*map(self.product, units)]), self._eps)
+        return DenseSpectrum(matrix, eps)
 
     def _end(self, end: int) -> _Pair:
         if end not in self._ends:
-            self._ends[end] = self._from_dense(end) if self.is_direct else self._iterate(end)
+            pair = self._from_dense(end) if self.is_direct else self._iterate(end)
+            if end == 0 and self._noisy:
+                self._require_resolved(pair)
+            self._ends[end] = pair
         return self._ends[end]
 
     def _from_dense(self, end: int) -> _Pair:
@@ -101,6 +112,7 @@ class IterativeSpectrum(Spectrum):
             f"{pair.value:.6g} the residual is {pair.residual:.2g}, and tol = {self._tol:g} allows "
             f"{self._allowed(pair):.2g}; give Quadratic a larger tol, or mu and L if you know them"
             + ("" if sparse else ", or a sparse matrix, which can be factorized")
+            + (f"; {precision_name(self._eps)} does not allow 1% here" if self._noisy else "")
         )
 
     def _start(self) -> Array:
@@ -121,10 +133,11 @@ class IterativeSpectrum(Spectrum):
 
     @property
     def _noise(self) -> float:
-        return 16 * self._eps * abs(self._largest_roughly.value)
+        return 16 * self._product_eps * abs(self._largest_roughly.value)
 
     def _allowed(self, pair: _Pair) -> float:
-        return self._tol * abs(pair.value) + 4 * self._noise
+        cap = _NOISY_RESIDUAL * abs(pair.value) if self._noisy else np.inf
+        return self._tol * abs(pair.value) + min(4 * self._noise, cap)
 
     def _accepts(self, pair: _Pair) -> bool:
         return pair.residual <= self._allowed(pair)
@@ -132,11 +145,21 @@ class IterativeSpectrum(Spectrum):
     def _require_positive(self, pair: _Pair) -> None:
         # A Rayleigh quotient bounds mu from above, converged or not. Rounding errors in it scale
         # with the entries that the vector meets, which for a graded matrix are far below L.
-        noise = self._noise
+        size = abs(self._largest_roughly.value)
         if scipy.sparse.issparse(self.hessian):
-            noise = 16 * self._eps * (self.hessian.diagonal() @ pair.vector**2)
-        if pair.value <= noise:
+            size = self.hessian.diagonal() @ pair.vector**2
+        if pair.value <= max(16 * EPS, ROUNDING * self._eps) * size:
             raise too_small(pair.value, self._largest_roughly.value, self._eps)
+
+    def _require_resolved(self, pair: _Pair) -> None:
+        images = (self.product(c * pair.vector) / c for c in _MULTIPLES)
+        spread = max(abs(pair.vector @ image - pair.value) for image in images)
+        if spread > _NOISY_SPREAD * pair.value:
+            raise ValueError(
+                f"hessian is too ill-conditioned for {precision_name(self._eps)} to give mu to 1%: "
+                f"it is {pair.value:.3g}, give or take {spread:.1g}; compute the products in "
+                "float64, pass mu if you know it, or add a larger ridge="
+            )
 
     def _rayleigh(self, vector: Array) -> _Pair:
         vector = vector / np.linalg.norm(vector)
@@ -157,7 +180,10 @@ class IterativeSpectrum(Spectrum):
             pair = _Pair(value, rough.vector, 2 * residual)
             self._require_positive(pair)
             if self._accepts(pair):
-                return self._rayleigh(lanczos.ritz_vector(self.product, rough.vector, weights))
+                found = self._rayleigh(lanczos.ritz_vector(self.product, rough.vector, weights))
+                # The recurrence knows the residual below the noise of the product that tests it.
+                drowned = self._noisy and found.residual <= 4 * self._noise
+                return pair._replace(vector=found.vector) if drowned else found
         return pair
 
     def _restarted(self, end: int, start: Array, tol: float) -> _Pair:

@@ -39,12 +39,20 @@ class Quadratic(Curvatures):
         something else needs an eigensolver, and then checked to four digits.
     tol : float
         The relative residual at which an iterative eigensolver stops.
+    ridge : float
+        Adds ``ridge * I`` to the Hessian, as weight decay does. `mu` and `L` are those of the sum.
+
+    Attributes
+    ----------
+    source : str or None
+        What `from_file` read, in one line.
 
     Raises
     ------
     ValueError
         If the Hessian is not square, real, finite, symmetric up to rounding and positive definite.
         For a large sparse matrix or an operator the last of these shows when `mu` is first needed.
+        Data in single precision is judged at that precision, even if it is held as float64.
     numpy.linalg.LinAlgError
         If an iterative eigensolver does not converge.
 
@@ -57,7 +65,6 @@ class Quadratic(Curvatures):
     60.0
     """
 
-    #: What `from_file` read, in one line.
     source: str | None = None
 
     _spectrum: Spectrum
@@ -71,8 +78,9 @@ class Quadratic(Curvatures):
         mu: float | None = None,
         L: float | None = None,
         tol: float = 1e-8,
+        ridge: float = 0.0,
     ) -> None:
-        tol = _checks.proper_fraction("tol", tol)
+        tol, ridge = _checks.proper_fraction("tol", tol), _checks.nonnegative("ridge", ridge)
         supplied = {
             name: _checks.positive(name, value)
             for name, value in (("mu", mu), ("L", L))
@@ -81,9 +89,14 @@ class Quadratic(Curvatures):
         if len(supplied) == 2:
             _checks.curvatures(mu, L)
         if isinstance(hessian, Quadratic):
-            spectrum, supplied = hessian._spectrum, hessian._supplied | supplied
+            spectrum = hessian._spectrum
+            if ridge:
+                spectrum = new_spectrum(spectrum.hessian, tol, ridge)
+            supplied = {name: end + ridge for name, end in hessian._supplied.items()} | supplied
+            if hessian.source:
+                self._name_source(hessian.source, ridge)
         else:
-            spectrum = new_spectrum(hessian, tol)
+            spectrum = new_spectrum(hessian, tol, ridge)
         vars(self).update(_spectrum=spectrum, _supplied=supplied, _tol=tol)
         if supplied:
             self._check_supplied_cheaply()
@@ -99,6 +112,7 @@ class Quadratic(Curvatures):
         index: bool | None = None,
         mu: float | None = None,
         L: float | None = None,
+        ridge: float = 0.0,
     ) -> "Quadratic":
         """Read a Hessian, or one row or column of eigenvalues.
 
@@ -117,7 +131,7 @@ class Quadratic(Curvatures):
         header, index : bool, optional
             Whether the first row, or the first column, of a text file holds labels. These three
             are detected, and an error asks for one when the file leaves it open.
-        mu, L : float, optional
+        mu, L, ridge : float, optional
             As for `Quadratic`.
 
         Raises
@@ -132,7 +146,9 @@ class Quadratic(Curvatures):
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be a string or a Path, got {_checks.describe(path)}")
         try:
-            return cls(read_hessian(path, variable, decimal, header, index), mu=mu, L=L)
+            return cls(
+                read_hessian(path, variable, decimal, header, index), mu=mu, L=L, ridge=ridge
+            )
         except ValueError as error:
             raise ValueError(f"{os.fspath(path)}: {error}") from None
 
@@ -165,6 +181,9 @@ class Quadratic(Curvatures):
         values = np.clip(values, self.mu, self.L)
         values[0], values[-1] = self.mu, self.L
         return _checks.frozen(values)
+
+    def _name_source(self, source: str, ridge: float) -> None:
+        vars(self)["source"] = f"{source}; added a ridge of {float(ridge):g}" if ridge else source
 
     def _check_supplied(self, name: str, computed: float) -> None:
         given = self._supplied.get(name, computed)
@@ -199,9 +218,11 @@ class Quadratic(Curvatures):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        held = self._spectrum.hessian
-        source = held.source if isinstance(held, CheckedOperator) else held
-        return partial(type(self), tol=self._tol, **self._supplied), (source,)
+        held, options = self._spectrum.hessian, {"tol": self._tol, **self._supplied}
+        if isinstance(held, CheckedOperator):  # an array has its ridge in it already
+            held, options = held.source, options | {"ridge": held.ridge}
+        state = {"source": self.source} if self.source else None
+        return partial(type(self), **options), (held,), state
 
     def _known(self) -> list[tuple[str, str]]:
         """What can be shown without running an eigensolver on a large matrix."""

@@ -1,5 +1,6 @@
 """The spectrum of a diagonal or dense Hessian, and what every kind of spectrum offers."""
 
+import math
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from functools import cached_property
@@ -10,9 +11,12 @@ from scipy.linalg import lapack
 
 from .._checks import EPS, Array, frozen
 from .hessian import not_definite
+from .precision import precision_name
 
 # Past this condition number the small eigenvalues come from the Cholesky factor.
 _ILL_CONDITIONED = 1e5
+#: Entries of precision eps, and the sums that made them, move an eigenvalue by this many eps.
+ROUNDING = 4
 
 
 class Spectrum(ABC):
@@ -88,8 +92,9 @@ class DenseSpectrum(Spectrum):
     a second pool of BLAS threads, and taking turns between the two costs milliseconds each time.
     """
 
-    def __init__(self, hessian: Array) -> None:
+    def __init__(self, hessian: Array, eps: float) -> None:
         super().__init__(hessian)
+        self._eps = eps
         self._cholesky()
 
     @cached_property
@@ -115,18 +120,23 @@ class DenseSpectrum(Spectrum):
         with suppress(np.linalg.LinAlgError):
             factor = np.linalg.cholesky(scaled).T
             if lapack.dpocon(factor, abs(scaled).sum(axis=0).max())[0] > EPS:
+                if self._eps > EPS:  # it must stay definite when the rounding errors are taken off
+                    error = ROUNDING * self._eps * np.linalg.norm(scaled, axis=0).max()
+                    np.linalg.cholesky(scaled - error * np.eye(self.dimension))
                 return factor * root
         values = np.linalg.eigvalsh(self.hessian)
-        raise too_small(values[0], values[-1])
+        raise too_small(values[0], values[-1], self._eps)
 
 
 def too_small(smallest: float, largest: float, eps: float = EPS) -> ValueError:
     """The error for a Hessian whose smallest eigenvalue is negative, or zero within rounding."""
     if smallest < -100 * eps * abs(largest):
         return not_definite(f"it is indefinite: it has an eigenvalue of {smallest:.6g} or less")
+    enough = 200 * eps * largest  # twice the threshold above
     return not_definite(
-        f"it is singular to working precision: its eigenvalues run from {smallest:.3g} "
-        f"to {largest:.3g}"
+        f"it is singular to {precision_name(eps)}: its eigenvalues run from {smallest:.3g} "
+        f"to {largest:.3g}",
+        10.0 ** math.ceil(math.log10(enough)) if 0 < enough < math.inf else None,
     )
 
 

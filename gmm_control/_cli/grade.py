@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._files.read import _decoded, _read_all
+from .._files.content import decoded, read_all
 from .._systems.solver import DEFAULT_TOLERANCE
 from .._validation.answers import read_answers
 from .._validation.exchange import read_battery
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> Report:
     systems = read_battery(arguments.file.expanduser())
     try:
         with path.open("rb") as file:
-            answers = read_answers(_decoded(_read_all(file)), systems)
+            answers = read_answers(decoded(read_all(file)), systems)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     rows = tuple(graded(*pair, tolerance) for pair in zip(systems, answers, strict=True))

@@ -1,20 +1,15 @@
 """Tell a file's format from its content, and hand it to the right reader."""
 
-import codecs
-import gzip
-import io
 import os
-import zlib
-from typing import Any, BinaryIO
+from typing import Any
 
 import scipy.sparse
 
 from .. import _checks
 from .binary import read_mat, read_npy, read_npz
+from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
 from .matrix_market import read_matrix_market
-
-_LARGEST_TEXT = 2**30  # bytes of text, or of anything once it is decompressed
 
 _UNREADABLE = {
     b"\x89HDF": "is an HDF5 file; load it with h5py and pass the array to Quadratic",
@@ -44,14 +39,14 @@ def read_hessian(
     index = index if index is None else _checks.flag("index", index)
 
     with open(os.path.expanduser(path), "rb") as opened:
-        file = _unpacked(opened)
+        file = unpacked(opened)
         start = file.read(512)
         file.seek(0)
         kind = _format(start, os.fspath(path).lower())
         if variable is not None and kind not in ("mat", "npz"):
             raise ValueError("variable applies to .mat and .npz files only; leave it out")
         if kind == "text":
-            text = _decoded(_read_all(file))
+            text = decoded(read_all(file))
             kind = "mtx" if text.lstrip()[:14].lower() == "%%matrixmarket" else kind
         if kind != "text" and (decimal, header, index) != (None, None, None):
             raise ValueError("decimal, header and index apply to delimited text only")
@@ -88,50 +83,3 @@ def _format(start: bytes, name: str) -> str:
     if version_4 or (start.startswith(b"MATLAB") and b"MAT-file" in start[:32]):
         return "mat"
     return "text"
-
-
-def _unpacked(file: io.BufferedReader) -> BinaryIO:
-    """A seekable file with the content, decompressed if it is gzipped."""
-    if not file.peek(2).startswith(b"\x1f\x8b"):
-        return file if file.seekable() else io.BytesIO(_read_all(file))
-    try:
-        return io.BytesIO(_read_all(gzip.GzipFile(fileobj=file)))
-    except (EOFError, OSError, zlib.error) as error:
-        raise ValueError(f"the gzip stream is damaged: {error}") from None
-
-
-def _read_all(file: Any) -> bytes:
-    content = bytearray()
-    while block := file.read(2**20):
-        content += block
-        if len(content) > _LARGEST_TEXT:
-            raise ValueError(
-                f"the content is over the limit of {_LARGEST_TEXT:,} bytes for text and gzip; "
-                "save the matrix with scipy.sparse.save_npz or numpy.save"
-            )
-    return bytes(content)
-
-
-def _decoded(content: bytes) -> str:
-    """Text with plain line ends and minus signs."""
-    head = content[:4096]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 4 * head.count(0) > len(head):  # UTF-16 without a mark: every other byte of ASCII is 0
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:  # a legacy code page; they all agree on digits and signs
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise ValueError(
-            "the file is binary, and none of .npy, .npz and .mat; the other formats are "
-            "Matrix Market and delimited text"
-        )
-    for odd, plain in (("\r\n", "\n"), ("\r", "\n"), ("\u2212", "-"), ("\ufeff", "")):
-        text = text.replace(odd, plain)
-    return text.rstrip("\x1a")  # the end-of-file mark of DOS

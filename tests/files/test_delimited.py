@@ -7,25 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import generators, rotated
 
-import gmm_control as gmm
-
 MATRIX = np.array([[4.5, -1.25, 0.5], [-1.25, 3.0, 0.0], [0.5, 0.0, 1200.75]])
 CLEAN = "4.5,-1.25,0.5\n-1.25,3,0\n0.5,0,1200.75\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 FRAME = pd.DataFrame(MATRIX)
 NAMED = pd.DataFrame(MATRIX, index=["é a", "b", "c"], columns=["é a", "b", "c"])
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("text") / "HESSIAN.CSV"
-
-    def read(content, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        quadratic = gmm.Quadratic.from_file(path, **options)
-        return gmm.ss(gmm.Method(1e-9), quadratic, "gradient").C[:, : quadratic.dimension]
-
-    return read
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,4 @@
 import gzip
-import io
 import pickle
 import tracemalloc
 import zipfile
@@ -8,18 +7,13 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+from files.styles import saved
 
 import gmm_control as gmm
 
 MATRIX = np.array([[4.5, -1.25, 0.5], [-1.25, 3.0, 0.0], [0.5, 0.0, 12.75]])
 SPARSE = scipy.sparse.csc_matrix(MATRIX)
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
-
-
-def saved(write, *arguments, **options):
-    buffer = io.BytesIO()
-    write(buffer, *arguments, **options)
-    return buffer.getvalue()
 
 
 def npy_header(shape):

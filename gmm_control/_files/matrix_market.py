@@ -10,7 +10,7 @@ import scipy.io
 import scipy.sparse
 
 from .. import _limits
-from .binary import require_enough_entries
+from .entries import require_enough_entries
 from .numbers import PLAIN_NUMBER, symmetrized
 
 _NOT_DATA = re.compile(r"\n[ \t]*(?:%[^\n]*)?(?=\n)")

@@ -1,18 +1,22 @@
-"""Tell a file's format from its content, and hand it to the right reader."""
+"""Tell a file's format from its content, hand it to the right reader, and say what was read."""
 
 import os
-from typing import Any
+from typing import Any, BinaryIO
 
 import scipy.sparse
 
-from .. import _checks
-from .binary import read_mat, read_npy, read_npz
+from .. import _checks, _limits
+from .._display import printable
 from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
+from .entries import counted
+from .matlab import is_version_4, read_mat
 from .matrix_market import read_matrix_market
+from .numpy_files import read_npy, read_npz
 
 _UNREADABLE = {
     b"\x89HDF": "is an HDF5 file; load it with h5py and pass the array to Quadratic",
+    b"MATLAB 7.3": "is of MATLAB v7.3, which is HDF5; save it again with -v7",
     b"\xd0\xcf\x11\xe0": "is an Excel workbook; save the sheet as CSV",
     b"BZh": "is compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "is compressed with xz; unpack it first",
@@ -20,6 +24,17 @@ _UNREADABLE = {
         (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
         "is a pickle, which can run code and is never loaded; save the array with numpy.save",
     ),
+}
+_TEXT = "delimited text"
+#: The readers of the formats that have variables.
+_WITH_VARIABLES: dict[str, Any] = {
+    "NumPy .npz": read_npz,
+    "MATLAB .mat": read_mat,
+}
+#: And of those that hold one array.
+_WITH_ONE_ARRAY: dict[str, Any] = {
+    "NumPy .npy": lambda file, _: read_npy(file),
+    "Matrix Market": lambda text, _: read_matrix_market(text),
 }
 
 
@@ -29,57 +44,65 @@ def read_hessian(
     decimal: str | None,
     header: bool | None,
     index: bool | None,
-) -> Any:
-    """A dense or sparse matrix, or a 1-D array of eigenvalues."""
+) -> tuple[Any, str]:
+    """A dense or sparse matrix, or a 1-D array of eigenvalues; and one line on what was read."""
     if variable is not None:
         _checks.instance("variable", variable, str)
-    if decimal is not None:
-        _checks.choice("decimal", decimal, (".", ","))
-    header = header if header is None else _checks.flag("header", header)
-    index = index if index is None else _checks.flag("index", index)
-
+    layout = (
+        decimal if decimal is None else _checks.choice("decimal", decimal, (".", ",")),
+        header if header is None else _checks.flag("header", header),
+        index if index is None else _checks.flag("index", index),
+    )
+    notes: list[str] = []
     with open(os.path.expanduser(path), "rb") as opened:
         file = unpacked(opened)
-        start = file.read(512)
-        file.seek(0)
-        kind = _format(start, os.fspath(path).lower())
-        if variable is not None and kind not in ("mat", "npz"):
-            raise ValueError("variable applies to .mat and .npz files only; leave it out")
-        if kind == "text":
-            text = decoded(read_all(file))
-            kind = "mtx" if text.lstrip()[:14].lower() == "%%matrixmarket" else kind
-        if kind != "text" and (decimal, header, index) != (None, None, None):
-            raise ValueError("decimal, header and index apply to delimited text only")
-
-        matrix: Any
-        if kind == "text":
-            matrix = read_delimited(text, decimal, header, index)
-        elif kind == "mtx":
-            matrix = read_matrix_market(text)
-        elif kind == "npy":
-            matrix = read_npy(file)
+        content: Any
+        kind = _binary_format(file, os.fspath(path).lower())
+        kind, content = (kind, file) if kind else _text_format(decoded(read_all(file)))
+        if variable is not None and kind not in _WITH_VARIABLES:
+            raise ValueError(f"variable applies to files of several arrays, not to {kind}")
+        if layout != (None, None, None) and kind != _TEXT:
+            raise ValueError(f"decimal, header and index apply to delimited text, not to {kind}")
+        if kind == _TEXT:
+            matrix = read_delimited(content, *layout)
+        elif kind in _WITH_VARIABLES:
+            matrix = _WITH_VARIABLES[kind](content, variable, notes)
         else:
-            matrix = (read_mat if kind == "mat" else read_npz)(file, variable)
+            matrix = _WITH_ONE_ARRAY[kind](content, notes)
 
     if matrix.dtype.kind not in "iufc":
         raise ValueError(f"the array must hold real numbers, and it has dtype {matrix.dtype}")
-    if matrix.ndim == 0 or (matrix.ndim == 2 and 1 in matrix.shape):
-        return (matrix.toarray() if scipy.sparse.issparse(matrix) else matrix).reshape(-1)
-    return matrix
+    if not (sparse := scipy.sparse.issparse(matrix)):  # a field of a struct declares no size
+        _limits.require_room("the array", matrix.shape, "store it as a sparse matrix")
+    if matrix.ndim < 2 or (matrix.ndim == 2 and 1 in matrix.shape):
+        matrix = (matrix.toarray() if sparse else matrix).reshape(-1)
+        shape = counted(matrix.size, "eigenvalue")
+    else:
+        shape = f"a {'sparse ' * sparse}{' x '.join(map(str, matrix.shape))} matrix"
+    return matrix, printable("; ".join([f"{shape} from {kind}", *notes]))
 
 
-def _format(start: bytes, name: str) -> str:
+def _binary_format(file: BinaryIO, name: str) -> str | None:
+    start = file.read(512)
+    file.seek(0)
     for magic, problem in _UNREADABLE.items():
         if start.startswith(magic):
             raise ValueError(f"the file {problem}")
     if start[257:262] == b"ustar":
         raise ValueError("the file is a tar archive; unpack it, and read the matrix inside")
     if start.startswith(b"\x93NUMPY"):
-        return "npy"
+        return "NumPy .npy"
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "npz"
-    # Version 4 has no signature, and `save -ascii` writes text under the same extension.
-    version_4 = name.endswith((".mat", ".mat.gz")) and b"\0\0" in start[:8]
-    if version_4 or (start.startswith(b"MATLAB") and b"MAT-file" in start[:32]):
-        return "mat"
-    return "text"
+        return "NumPy .npz"
+    if start.startswith(b"MATLAB") and b"MAT-file" in start[:32]:
+        return "MATLAB .mat"
+    # SciPy allows any name in version 4; and `save -ascii` writes text under the same extension.
+    named = name.endswith((".mat", ".mat.gz")) and b"\0\0" in start[:8]
+    return "MATLAB .mat" if named or is_version_4(start) else None
+
+
+def _text_format(text: str) -> tuple[str, Any]:
+    """The format, and the text as its reader takes it: whole, or as lines and comments."""
+    if text.lstrip()[:14].lower() == "%%matrixmarket":
+        return "Matrix Market", text
+    return _TEXT, text

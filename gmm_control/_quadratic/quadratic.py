@@ -116,20 +116,21 @@ class Quadratic(Curvatures):
     ) -> "Quadratic":
         """Read a Hessian, or one row or column of eigenvalues.
 
-        The format is told from the content: Matrix Market, NumPy ``.npy`` or ``.npz``, MATLAB
-        ``.mat`` up to version 7, or delimited text, each also gzipped. Nothing is unpickled.
+        The format is told from the content: delimited or printed text, JSON, Matrix Market,
+        Harwell-Boeing, or a file of NumPy, MATLAB, Octave, HDF5 or a spreadsheet, each also
+        gzipped. What is not understood is refused, and `source` says what was read.
+        Nothing is unpickled.
 
         Parameters
         ----------
         path : str or path-like
             The file.
         variable : str, optional
-            Which array of a ``.mat`` or ``.npz`` file, if it holds several; ``"S.field"`` reaches
-            into a MATLAB struct.
+            Which array or sheet, if the file holds several; ``"S.field"`` reaches into a struct.
         decimal : {".", ","}, optional
             The decimal mark of a text file.
         header, index : bool, optional
-            Whether the first row, or the first column, of a text file holds labels. These three
+            Whether the first row, or the first column, of a table holds labels. These three
             are detected, and an error asks for one when the file leaves it open.
         mu, L, ridge : float, optional
             As for `Quadratic`.
@@ -146,11 +147,12 @@ class Quadratic(Curvatures):
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be a string or a Path, got {_checks.describe(path)}")
         try:
-            return cls(
-                read_hessian(path, variable, decimal, header, index), mu=mu, L=L, ridge=ridge
-            )
+            hessian, source = read_hessian(path, variable, decimal, header, index)
+            quadratic = cls(hessian, mu=mu, L=L, ridge=ridge)
         except ValueError as error:
             raise ValueError(f"{os.fspath(path)}: {error}") from None
+        quadratic._name_source(source, ridge)
+        return quadratic
 
     @cached_property
     def mu(self) -> float:

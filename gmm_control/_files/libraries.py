@@ -1,0 +1,22 @@
+"""Calls into the libraries that read binary formats."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def reading(
+    kind: str, passing: tuple[type[Exception], ...] = (), way_out: str = ""
+) -> Iterator[None]:
+    """Report as one ValueError the many ways in which the libraries fail on a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except passing:
+        raise
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        raise ValueError(f"this is not a readable {kind} file: {error}{way_out}") from None

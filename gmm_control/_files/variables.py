@@ -1,0 +1,71 @@
+"""The choice among the variables, fields or sheets of a file, the same for every format."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+#: What a variable holds. Any other word, such as "text", names what cannot be a Hessian.
+NUMBERS, OPAQUE = "numbers", "a cell array or an object"
+
+_LISTED = 12  # names in a message
+# Beside these fields A is the matrix of a linear system, as in a SuiteSparse Problem. Beside any
+# other, such as H or f, it may hold the constraints of a program.
+_LINEAR_SYSTEM = {"A", "b", "x", "Zeros", "aux"}
+
+
+class Variable(NamedTuple):
+    """What is known before loading. A struct's fields are variables named ``struct.field``."""
+
+    holds: str
+    shape: tuple[int, ...] = ()
+    load: Callable[[], Any] | None = None
+
+
+def load_chosen(
+    found: dict[str, Variable], wanted: str | None, notes: list[str], noun: str = "variable"
+) -> Any:
+    """The variable that is `wanted`, or else the only one that can be meant."""
+    if not found:
+        raise ValueError(f"the file holds no {noun} with numbers")
+    name = wanted if wanted in found else _only_choice(found, wanted, noun)
+    variable = found[name]
+    if variable.load is None:
+        raise ValueError(
+            f"{noun} {name!r} holds {variable.holds}, and a Hessian holds real numbers; "
+            "save it as a plain matrix"
+        )
+    notes.append(f"{noun} {name!r}")
+    if wanted is None and len(found) > 1:
+        notes.append(f"skipped {_listed(other for other in found if other != name)}")
+    return variable.load()
+
+
+def _only_choice(found: dict[str, Variable], struct: str | None, noun: str) -> str:
+    """Scalars and text beside an array do not count. Whatever else might be meant does."""
+    names = [name for name in found if struct is None or name.startswith(f"{struct}.")]
+    if not names:
+        raise ValueError(f"there is no {struct!r}; set variable to one of {_listed(found)}")
+    sizes = {name: math.prod(found[name].shape) for name in names if found[name].holds == NUMBERS}
+    rivals = [name for name in sizes if sizes[name] > 1] or [name for name in sizes if sizes[name]]
+    for name in rivals:
+        if name.endswith(".A") and all(
+            other.startswith(name[:-1]) and other[len(name) - 1 :].split(".")[0] in _LINEAR_SYSTEM
+            for other in rivals
+        ):
+            return name
+    shape = found[rivals[0]].shape if len(rivals) == 1 else ()
+    if not (len(shape) == 2 and shape[0] == shape[1] > 1):  # no square matrix settles it
+        rivals += [name for name in names if found[name].holds == OPAQUE]
+    rivals = rivals or names
+    if len(rivals) > 1:
+        raise ValueError(
+            f"the file holds several {noun}s that could be meant; "
+            f"set variable to one of {_listed(rivals)}"
+        )
+    return rivals[0]
+
+
+def _listed(names: Iterable[str]) -> str:
+    shown = [repr(name[:64]) for name in names]
+    more = f" and {len(shown) - _LISTED} more" if len(shown) > _LISTED else ""
+    return ", ".join(shown[:_LISTED]) + more

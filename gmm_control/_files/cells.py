@@ -3,37 +3,44 @@
 import csv
 import itertools
 import re
-from typing import NamedTuple
 
-from .numbers import is_number
+from .numbers import Row, is_number, not_a_number
+
+#: Lines of text, each with its number.
+Lines = list[tuple[int, str]]
 
 WHITESPACE = " "
 _DELIMITERS = (";", "\t", "|", WHITESPACE, ",")  # a comma comes last: it may be a decimal mark
+_COMMENT = ("#", "%", "```")  # the last is the fence of a block of code in Markdown
 _LINES_EXAMINED = 1000
 _MISSING = '""'  # a blank row, or what pandas writes for a missing value in one column
 # A hole in the data, though it begins like a comment.
 _SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]+[!?])")
 
 
-class Row(NamedTuple):
-    """The cells of one line, without quotes, padding or trailing empty ones."""
-
-    line: int
-    cells: list[str]
-    first_is_quoted: bool
+def is_comment(line: str) -> bool:
+    """Whether a line, or the first cell of a row, begins a comment."""
+    return line.lstrip().startswith(_COMMENT) and not _SPREADSHEET_ERROR.match(line)
 
 
-def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str | None]:
-    """The rows that hold anything, and the delimiter; None if the text is one column."""
-    lines: list[tuple[int, str]] = []
+def content_lines(text: str) -> tuple[Lines, Lines]:
+    """The lines that hold anything but a comment, and the comments."""
+    lines: Lines = []
+    comments: Lines = []
     for number, line in enumerate(text.split("\n"), start=1):
-        comment = line.lstrip().startswith(("#", "%")) and not _SPREADSHEET_ERROR.match(line)
-        if (line.strip(' \t\u00a0;,|"') or line == _MISSING) and not comment:
+        if is_comment(line):
+            comments.append((number, line))
+        elif line.strip(' \t\u00a0;,|"') or line == _MISSING:
             lines.append((number, line))
     for pair in itertools.pairwise(lines):
         for (number, line), (_, neighbour) in (pair, pair[::-1]):
             if line == _MISSING and number > 1 and is_number(neighbour.strip()):
-                raise ValueError(f"line {number} holds an empty cell, which is not a finite number")
+                raise not_a_number(number, "")
+    return lines, comments
+
+
+def split_rows(lines: Lines, decimal: str | None) -> tuple[list[Row], str | None]:
+    """The rows that hold anything, and the delimiter; None if the text is one column."""
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.IGNORECASE)):
         delimiter, lines = hint[1], lines[1:]  # Excel's own way of saying it
     else:
@@ -45,7 +52,7 @@ def split_rows(text: str, decimal: str | None) -> tuple[list[Row], str | None]:
     return [row for row in rows if row.cells], delimiter
 
 
-def _detect(lines: list[tuple[int, str]], candidates: list[str]) -> str | None:
+def _detect(lines: Lines, candidates: list[str]) -> str | None:
     """The delimiter that makes numbers of the last line that has several, or a label and one."""
     column = False
     for number, line in reversed(lines[-_LINES_EXAMINED:]):

@@ -65,7 +65,7 @@ def read_matrix_market(text: str) -> Any:
         _require_one_triangle(matrix)
     if symmetry != "general":
         return matrix
-    return symmetrized(matrix, (line.split()[-1] for line in io.StringIO(body[1:])))
+    return symmetrized(matrix, (line.split()[-1] for line in io.StringIO(body[1:])), [])
 
 
 def _read_banner(words: list[str]) -> list[str]:

@@ -1,13 +1,17 @@
 """Numbers as people write them: decimal marks, thousands, and rounding."""
 
 import itertools
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
+
+from .._checks import Array
 
 _EXPONENT = r"(?:[eEdD][+-]?\d{1,4})?"
 PLAIN_NUMBER = rf"[+-]?(?:\d+(?:\.\d*)?|\.\d+){_EXPONENT}"
@@ -26,6 +30,18 @@ _TO_PLAIN = {
     ".": str.maketrans("dD", "ee", "," + _SPACERS),
     ",": str.maketrans("dD,", "ee.", "." + _SPACERS),
 }
+_PLAIN_CHARACTERS = re.compile(r"[0-9eE+.-]*")
+_BATCH = 64  # rows converted in one call, whose overhead would exceed the work on a short row
+_SINGLE_DIGITS = 9  # tell any two float32 numbers apart
+_SINGLE_GAP = 32 * float(np.finfo(np.float32).eps)  # between triangles computed in float32
+
+
+class Row(NamedTuple):
+    """The cells of one line, without quotes, padding or trailing empty ones."""
+
+    line: int
+    cells: list[str]
+    first_is_quoted: bool = False
 
 
 def is_number(cell: str) -> bool:
@@ -38,10 +54,81 @@ def plain(cell: str, mark: str) -> str:
     return cell.translate(_TO_PLAIN[mark])
 
 
-def symmetrized(matrix: Any, written: Iterable[str]) -> Any:
-    """The symmetric part of a matrix whose two triangles differ only in the last written digit.
+def parsed(rows: Sequence[Row], mark: str, width: int) -> Array:
+    """The numbers in rows of `width` cells. The error names the first line that has others."""
+    good = next((k for k, row in enumerate(rows) if len(row.cells) != width), len(rows))
+    numbers = parsed_cells(rows[: good + 1], mark)
+    if good < len(rows):
+        line, cells, _ = rows[good]
+        raise ValueError(f"line {line} has {len(cells)} numbers, and needs {width}")
+    return numbers.reshape(len(rows), width)
 
-    Any other matrix comes back as it is, to be refused by the caller. Whole numbers, and fewer than
+
+def parsed_cells(rows: Sequence[Row], mark: str) -> Array:
+    """The numbers of all rows, one after another."""
+    parts = [np.empty(0)]
+    for start in range(0, len(rows), _BATCH):
+        batch = rows[start : start + _BATCH]
+        try:
+            parts.append(_parsed_row(Row(0, [cell for row in batch for cell in row.cells]), mark))
+        except ValueError:  # again, to name the line
+            parts += [_parsed_row(row, mark) for row in batch]
+    return np.concatenate(parts)
+
+
+def _parsed_row(row: Row, mark: str) -> Array:
+    values = None
+    if mark == "." and _PLAIN_CHARACTERS.fullmatch("".join(row.cells)):
+        with suppress(ValueError):  # the usual case, at a third of the cost
+            values = np.array(row.cells, dtype=float)
+    if values is None and all(map(NUMBER[mark].fullmatch, row.cells)):
+        values = np.array([plain(cell, mark) for cell in row.cells], dtype=float)
+    if values is not None and np.isfinite(values).all():
+        return values
+    cell = next(
+        cell
+        for cell in row.cells
+        if not NUMBER[mark].fullmatch(cell) or math.isinf(float(plain(cell, mark)))
+    )
+    other_mark = is_number(cell) and not NUMBER[mark].fullmatch(cell)
+    raise not_a_number(row.line, cell, f" with the decimal mark {mark!r}" * other_mark)
+
+
+def not_a_number(line: int, cell: str, more: str = "") -> ValueError:
+    """The error for a cell that stands where a number must."""
+    found = repr(cell[:40]) if cell else "an empty cell"
+    if not {"...", "\u2026", "\u22ee", "\u22ef"}.isdisjoint(cell.split()):
+        more = "; the print is cut short, so save the array itself, as with numpy.savetxt"
+    return ValueError(f"line {line} holds {found}, which is not a finite number{more}")
+
+
+def decimal_mark(rows: Sequence[Row], customary: str) -> str:
+    """The mark of the first number that has only one reading, or else the `customary` one."""
+    open_to_both = None
+    for row in rows:
+        for cell in row.cells:
+            if "," in cell or "." in cell:
+                marks = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)]
+                if len(marks) == 1:
+                    return marks[0]
+                if marks and not open_to_both:
+                    open_to_both = row.line, cell
+    if not open_to_both:
+        return "."
+    line, cell = open_to_both
+    if customary not in cell:
+        raise ValueError(
+            f"line {line} is ambiguous: the mark in {cell!r} may set off decimals or thousands; "
+            "set decimal to '.' or ','"
+        )
+    return customary
+
+
+def symmetrized(matrix: Any, written: Iterable[str], notes: list[str]) -> Any:
+    """The symmetric part of a matrix whose two triangles differ only by rounding.
+
+    That is a unit in the last written digit, or float32's rounding if no more digits are written.
+    Any other matrix comes back as it is, to be judged by the caller. Whole numbers, and fewer than
     three digits, are taken as exact: between those, a difference is more likely a slip.
     """
     if matrix.shape[0] != matrix.shape[1] or not np.isfinite(abs(matrix).max()):
@@ -60,5 +147,9 @@ def symmetrized(matrix: Any, written: Iterable[str]) -> Any:
     leading = np.floor(np.log10(np.maximum(abs(upper), abs(lower))))
     unit = 10.0 ** np.maximum(leading + 1 - digits, min(exponents))
     root = np.sqrt(abs(held.diagonal()))
-    allowed = np.minimum(1.001 * unit, 0.01 * root[rows] * root[columns])
-    return held / 2 + held.T / 2 if (abs(upper / 2 - lower / 2) <= allowed / 2).all() else matrix
+    scale = root[rows] * root[columns]
+    allowed = np.clip(1.001 * unit, _SINGLE_GAP * (digits <= _SINGLE_DIGITS) * scale, 0.01 * scale)
+    if (abs(upper / 2 - lower / 2) > allowed / 2).any():
+        return matrix
+    notes.append("averaged the triangles, which differ by rounding")
+    return held / 2 + held.T / 2

@@ -7,12 +7,14 @@ import scipy.sparse
 
 from .. import _checks, _limits
 from .._display import printable
+from .cells import content_lines
 from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
 from .entries import counted
 from .matlab import is_version_4, read_mat
 from .matrix_market import read_matrix_market
 from .numpy_files import read_npy, read_npz
+from .table import Layout
 
 _UNREADABLE = {
     b"\x89HDF": "is an HDF5 file; load it with h5py and pass the array to Quadratic",
@@ -48,7 +50,7 @@ def read_hessian(
     """A dense or sparse matrix, or a 1-D array of eigenvalues; and one line on what was read."""
     if variable is not None:
         _checks.instance("variable", variable, str)
-    layout = (
+    layout = Layout(
         decimal if decimal is None else _checks.choice("decimal", decimal, (".", ",")),
         header if header is None else _checks.flag("header", header),
         index if index is None else _checks.flag("index", index),
@@ -61,10 +63,10 @@ def read_hessian(
         kind, content = (kind, file) if kind else _text_format(decoded(read_all(file)))
         if variable is not None and kind not in _WITH_VARIABLES:
             raise ValueError(f"variable applies to files of several arrays, not to {kind}")
-        if layout != (None, None, None) and kind != _TEXT:
+        if layout != Layout(None, None, None) and kind != _TEXT:
             raise ValueError(f"decimal, header and index apply to delimited text, not to {kind}")
         if kind == _TEXT:
-            matrix = read_delimited(content, *layout)
+            matrix = read_delimited(content[0], content[1], layout, notes)
         elif kind in _WITH_VARIABLES:
             matrix = _WITH_VARIABLES[kind](content, variable, notes)
         else:
@@ -105,4 +107,5 @@ def _text_format(text: str) -> tuple[str, Any]:
     """The format, and the text as its reader takes it: whole, or as lines and comments."""
     if text.lstrip()[:14].lower() == "%%matrixmarket":
         return "Matrix Market", text
-    return _TEXT, text
+    lines, comments = content_lines(text)
+    return _TEXT, (lines, comments)

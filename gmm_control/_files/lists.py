@@ -1,0 +1,63 @@
+"""One row or column is a list of eigenvalues, unless it may be a part of something else."""
+
+import re
+
+from .labels import HEADING, STUCK, is_label
+from .numbers import Row, is_number, not_a_number
+
+
+def require_whole_list(
+    titles: list[Row], rows: list[Row], indexed: bool, header: bool | None
+) -> None:
+    """Any part of a list is a list, so no shape shows where its title ends and it begins."""
+    lines = [row.line for row in rows[:3]]
+    apart = len(lines) == 3 and lines[1] - lines[0] > lines[2] - lines[1]
+    if apart and indexed and not titles and header is None:
+        raise ValueError(
+            f"line {lines[0]} is ambiguous: it stands apart like a title, but ends in a number "
+            "like the lines below; set header to true or false"
+        )
+    if not titles:
+        return
+    title = " ".join(titles[-1].cells).strip()
+    words = _words(titles[-1])
+    numbers = [word for word in words if is_number(word)]
+    fractions = [word for word in numbers if not word.isdigit()]
+    adjacent, column = titles[-1].line == lines[0] - 1, len(rows[0].cells) == 1 and not indexed
+    stuck = STUCK.search(title) if len(words) == 1 else None
+    # Above a row, or above labelled lines, "Table 2.1" has another form than the entries.
+    unlike = not column and is_label(words[0]) and (indexed or not re.search("[=:]", title))
+    grows = 0 < len(numbers) == len(words) - 1 == len(rows[0].cells) - 1  # as a triangle does
+    if (
+        (1 < len(numbers) >= len(words) - 1 and (adjacent or fractions))
+        or (adjacent and fractions and len(words) <= 3 and not unlike)
+        or (adjacent and indexed and len(rows) == 1 and grows)
+        or (adjacent and stuck and not stuck[0][1:].isdigit())
+        or (column and len(words) == 2 and (fractions or (numbers and titles[1:])))
+    ):
+        if len(rows) == 1 and titles[1:] and grows:
+            raise ValueError(
+                f"lines {titles[-1].line} and {lines[0]} end like a lower triangle, but the rows "
+                f"up to line {titles[-2].line} do not grow from one number; correct them"
+            )
+        raise not_a_number(titles[-1].line, title, HEADING)
+    _require_no_rows(titles)
+
+
+def _words(title: Row) -> list[str]:
+    """A title's words, parted at any delimiter but a decimal comma."""
+    return re.split(r"[\s;|]+|,(?=\s|\d+[.,])|(?<!\d),|,(?!\d)", " ".join(title.cells).strip())
+
+
+def _require_no_rows(titles: list[Row]) -> None:
+    """The last line of a damaged table can look like a list, and the other rows like its titles."""
+    seen: set[str] = set()
+    for title in titles:
+        label, *rest = [word for word in _words(title) if word] or [""]
+        fractions = sum(is_number(word) and not word.isdigit() for word in rest)
+        if rest and all(map(is_number, rest)) and (fractions > 1 or label in seen):
+            raise ValueError(
+                f"line {title.line} looks like a row of a table, and the lines below it do not "
+                "fit; correct them, or set header to true if they hold a list under a heading"
+            )
+        seen.update(rest, [label] if rest and not any(map(is_number, rest)) else [])

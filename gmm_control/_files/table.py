@@ -1,0 +1,112 @@
+"""A matrix from the cells of a text or a sheet: first what is not data, then the shape."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from . import labels
+from .entries import counted
+from .lists import require_whole_list
+from .numbers import NUMBER, Row, decimal_mark
+from .shapes import full_matrix
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user, or the form of a print, has settled about a table."""
+
+    decimal: str | None
+    header: bool | None
+    index: bool | None
+
+
+class DecimalCommas(Exception):
+    """The commas at which the lines were split are decimal marks."""
+
+
+def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: list[str]) -> Any:
+    """A dense or sparse matrix, or one row or column."""
+    if not rows:
+        raise ValueError("the file is empty")
+    last = rows[-1]
+    count = labels.count_titles(rows, len(last.cells), layout.header)
+    if count == len(rows):
+        raise ValueError(
+            f"the file holds no table of numbers; line {last.line} is {last.cells[0][:40]!r}"
+        )
+    titles, rows = rows[:count], rows[count:]
+    if (sized := labels.without_size_line(rows, delimiter, layout.header)) is not rows:
+        notes.append("skipped the size line")
+        return full_matrix(sized, _mark(sized, delimiter, layout, notes), notes)
+    head = titles[-1] if titles else None
+    if delimiter == "," and not (layout.decimal or layout.index) and _decimal_commas(head, rows):
+        raise DecimalCommas
+    numbered, rows, indexed = _without_labels(head, rows, layout)
+    _note_skipped(titles + numbered, indexed, notes)
+
+    mark = _mark(rows, delimiter, layout, notes)
+    matrix = full_matrix(rows, mark, notes)
+    if 1 in matrix.shape and not (layout.header or numbered):
+        require_whole_list(titles, rows, indexed, layout.header)
+    return matrix
+
+
+def _without_labels(
+    head: Row | None, rows: list[Row], layout: Layout
+) -> tuple[list[Row], list[Row], bool]:
+    """A row that numbers the columns, if any; the data; and whether it had an index column."""
+    if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
+        rows = [row._replace(cells=row.cells[margin:]) for row in rows]
+        if head and not any(head.cells[:margin]):
+            head = head._replace(cells=head.cells[margin:])
+    header, numbered = layout.header, []
+    if header is not False and not (header and head) and labels.counts_columns(rows, header):
+        head, numbered, rows = rows[0], rows[:1], rows[1:]
+    indexed = labels.has_index(head, rows) if layout.index is None else layout.index
+    if indexed:
+        rows = [row._replace(cells=row.cells[1:]) for row in rows]
+    return numbered, rows, indexed
+
+
+def _note_skipped(above: list[Row], indexed: bool, notes: list[str]) -> None:
+    if above:
+        words = " ".join(cell for cell in above[0].cells[:20] if cell)
+        shown = repr(words if len(words) <= 40 else words[:37] + "...")
+        notes.append(
+            f"skipped {counted(len(above), 'heading')} ({shown}{', ...' * bool(above[1:])})"
+        )
+    if indexed:
+        notes.append("skipped a column of labels")
+
+
+def _mark(rows: list[Row], delimiter: str | None, layout: Layout, notes: list[str]) -> str:
+    mark = layout.decimal or decimal_mark(rows, "," if delimiter == ";" else ".")
+    if mark == ",":
+        notes.append("decimal commas")
+    return mark
+
+
+def _decimal_commas(head: Row | None, rows: list[Row]) -> bool:
+    """Whether lines like ``12,5`` are single numbers; an error if they may or may not be."""
+    if len(rows) < 2 or not all(NUMBER[","].fullmatch(",".join(row.cells)) for row in rows):
+        return False
+    if any("." in cell for row in rows for cell in row.cells) or rows[0].first_is_quoted:
+        return False
+    if all(len(row.cells) == 1 for row in rows):  # the commas are inside quotes
+        return False
+    if head and len(head.cells) > 1:
+        return False
+    top, *rest = (row.cells for row in rows[len(rows) == 3 and rows[0].cells == ["0", "1"] :])
+    square = len(rest) == 1 and len(rest[0]) == 2 and top[1:] == rest[0][:1]
+    if square != bool(head):  # one word may head a list, or be the title of a 2 x 2 matrix
+        return not square
+    row = next(row for row in rows if len(row.cells) == 2)
+    as_two = (
+        "a symmetric matrix; set decimal to ',' or '.'"
+        if square
+        else "no square symmetric matrix; set decimal to ',' for decimal commas, "
+        "or index to true if the first column numbers the rows"
+    )
+    raise ValueError(
+        f"line {row.line} is ambiguous: {','.join(row.cells)!r} may be one number or two, and as "
+        f"two the lines make {as_two}"
+    )

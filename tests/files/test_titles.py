@@ -1,0 +1,56 @@
+"""What stands above the numbers is dropped only if it cannot be data, and then it is said."""
+
+import numpy as np
+import pytest
+from files.styles import MATRIX, frame, joined
+
+TABLE = joined(MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (frame(MATRIX).to_csv(), "skipped 1 heading ('v0 v1 v2'); skipped a column of labels"),
+        ("Damping factor is 0.1\n" + TABLE, "skipped 1 heading ('Damping factor is 0.1')"),
+        ("x0 = [1 2 3]\n" + TABLE, "skipped 1 heading ('x0 = [1 2 3]')"),
+        ("3\n" + TABLE, "skipped the size line"),
+        ("3 3\n" + joined(MATRIX.reshape(-1, 1)), "skipped the size line"),
+        ("```\n" + TABLE + "```\n", "skipped 2 comments"),
+        (TABLE.replace(".", ","), "decimal commas"),
+    ],
+)
+def test_what_is_skipped_is_said(load, read, content, said):
+    np.testing.assert_array_equal(read(content), MATRIX)
+    assert load(content).source == f"a 3 x 3 matrix from delimited text; {said}"
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", ";"])
+def test_labels_in_brackets(read, delimiter):
+    rows = [[f"[{i}]", *row] for i, row in enumerate(MATRIX, 1)]
+    for content in (rows, [["", "[1]", "[2]", "[3]"], *rows]):
+        np.testing.assert_array_equal(read(joined(content, delimiter)), MATRIX)
+    np.testing.assert_array_equal(read(joined(rows[:1], delimiter), index=True), np.diag(MATRIX[0]))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("all values x 1e-3\n" + TABLE, "line 1 seems to give a factor"),
+        ("Scale factor = 2.5\n" + TABLE, "line 1 seems to give a factor"),
+        ("multiplied by a factor of 1000\n" + TABLE, "line 1 seems to give a factor"),
+        ("eigenvalues: 0.5\n2.0\n30.0\n", "line 1 holds 'eigenvalues: 0.5'"),
+        ("2 # the smallest\n3\n4\n", "line 1 holds '2 # the smallest'"),
+        ("4 1 # first row\n1 3\n", "line 1 holds '#'"),
+        ("3\n0.5\n2.5\n30.5\n", "line 1 is ambiguous: '3' may count"),
+        ("a,1\nb,2\nc,3\n", "line 1 is ambiguous: '1' may label"),
+        ("# lam\n0.5\n30\n# x0\n1\n2\n", "line 4 is ambiguous"),
+    ],
+)
+def test_a_number_that_may_count_is_not_dropped(refuse, content, message):
+    refuse(content, message)
+
+
+def test_header_settles_it(load):
+    assert load("kappa = 60.5\n0.5\n30.25\n", header=True).kappa == 60.5
+    assert load("3\n0.5\n2.5\n30.5\n", header=False).dimension == 4
+    assert load("a,1\nb,2\nc,3\n", header=False).dimension == 3

@@ -5,14 +5,14 @@ import io
 import re
 from typing import Any
 
-import numpy as np
 import scipy.io
-import scipy.sparse
 
 from .. import _limits
-from .entries import require_enough_entries
+from .entries import assembled, require_enough_entries
 from .numbers import PLAIN_NUMBER, symmetrized
 
+# A banner that went through printf has lost a percent sign.
+_BANNER = re.compile(r"\s*(?:%%matrixmarket|%*[ \t]*matrixmarket[ \t]+matrix\s)", re.IGNORECASE)
 _NOT_DATA = re.compile(r"\n[ \t]*(?:%[^\n]*)?(?=\n)")
 # Either kind of sparse matrix will do, but SciPy 1.18 warns unless it is told, and 1.13 cannot be.
 _AS_ARRAY = (
@@ -20,11 +20,16 @@ _AS_ARRAY = (
 )
 
 
-def read_matrix_market(text: str) -> Any:
+def is_matrix_market(text: str) -> bool:
+    """Whether the text begins with the banner. Without one it is read as a table."""
+    return bool(_BANNER.match(text))
+
+
+def read_matrix_market(text: str, notes: list[str]) -> Any:
     """A dense or sparse matrix."""
     text = "\n" + text + "\n"  # so that every line has a line end on either side
     lines = re.finditer(r"\S[^\n]*", text)
-    banner = next(lines)[0].lower().split()
+    banner = next(lines)[0].lower().lstrip("%").split()
     layout, symmetry = _read_banner(banner)
     size_line = next((line for line in lines if not line[0].startswith("%")), None)
     words = size_line[0].split() if size_line else []
@@ -39,7 +44,6 @@ def read_matrix_market(text: str) -> Any:
         raise ValueError(f"a symmetric matrix must be square, got shape {(rows, columns)}")
     if stored:
         entries = stored[0]
-        _limits.require_room("the declared list of entries", (entries,), "is the header damaged?")
         require_enough_entries((rows, columns), entries)
     else:
         _limits.require_room("the declared matrix", (rows, columns), "is the header damaged?")
@@ -53,7 +57,8 @@ def read_matrix_market(text: str) -> Any:
         raise ValueError(f"the header declares {entries:,} entries, and the file has {found:,}")
     # SciPy would cut a Fortran exponent off, and an "integer" file's decimals too.
     body = body.translate(str.maketrans("dD", "ee")).replace(" +", " ").replace("\t+", " ")
-    head = f"%%MatrixMarket matrix {layout} real {symmetry}\n{' '.join(words)}"
+    as_listed = "general" if stored else symmetry  # `assembled` mirrors a list of entries
+    head = f"%%MatrixMarket matrix {layout} real {as_listed}\n{' '.join(words)}"
     try:
         matrix = scipy.io.mmread(
             io.BytesIO((head + body.replace("\n+", "\n")).encode()), **_AS_ARRAY
@@ -61,18 +66,20 @@ def read_matrix_market(text: str) -> Any:
     except (ValueError, OverflowError) as error:
         reason = re.sub(r"^Line \d+: ", "", str(error))  # counted without the comments
         raise ValueError(f"an entry does not fit the shape {(rows, columns)}: {reason}") from None
-    if stored and symmetry != "general":
-        _require_one_triangle(matrix)
+    if stored:
+        matrix = assembled(matrix, symmetry != "general", notes)
+    elif symmetry != "general":
+        notes.append("mirrored the lower triangle")
     if symmetry != "general":
         return matrix
-    return symmetrized(matrix, (line.split()[-1] for line in io.StringIO(body[1:])), [])
+    return symmetrized(matrix, (line[1] for line in re.finditer(r"(\S+)[ \t]*\n", body)), notes)
 
 
 def _read_banner(words: list[str]) -> list[str]:
     allowed = (
         ("matrix",),
         ("coordinate", "array"),
-        ("real", "double", "integer"),
+        ("real", "double", "integer", "unsigned-integer"),
         ("general", "symmetric", "hermitian"),
     )
     if len(words) != 5:
@@ -95,16 +102,3 @@ def _require_numbers(text: str, start: int, layout: str) -> None:
         wanted = "a row, a column and a finite number" if position else "one finite number"
         line = text.count("\n", 0, bad.end())
         raise ValueError(f"line {line} should hold {wanted}, got {bad[1].strip()[:60]!r}")
-
-
-def _require_one_triangle(matrix: Any) -> None:
-    """An entry given on both sides of the diagonal would be added to its own mirror image."""
-    places = (matrix.row, matrix.col)
-    counts = scipy.sparse.coo_array((np.ones(matrix.nnz), places), shape=matrix.shape)
-    counts.sum_duplicates()
-    if counts.nnz < matrix.nnz:
-        at = counts.data.argmax()
-        raise ValueError(
-            f"entry ({counts.row[at] + 1}, {counts.col[at] + 1}) is given twice; a file marked "
-            "'symmetric' lists one triangle, so mark it 'general' if it has both"
-        )

@@ -12,7 +12,7 @@ from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
 from .entries import counted
 from .matlab import is_version_4, read_mat
-from .matrix_market import read_matrix_market
+from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
 from .table import Layout
 
@@ -36,7 +36,7 @@ _WITH_VARIABLES: dict[str, Any] = {
 #: And of those that hold one array.
 _WITH_ONE_ARRAY: dict[str, Any] = {
     "NumPy .npy": lambda file, _: read_npy(file),
-    "Matrix Market": lambda text, _: read_matrix_market(text),
+    "Matrix Market": read_matrix_market,
 }
 
 
@@ -105,7 +105,7 @@ def _binary_format(file: BinaryIO, name: str) -> str | None:
 
 def _text_format(text: str) -> tuple[str, Any]:
     """The format, and the text as its reader takes it: whole, or as lines and comments."""
-    if text.lstrip()[:14].lower() == "%%matrixmarket":
+    if is_matrix_market(text):
         return "Matrix Market", text
     lines, comments = content_lines(text)
     return _TEXT, (lines, comments)

@@ -1,7 +1,9 @@
 """Rows that hold only data, as a square matrix, a list, a triangle or triplets."""
 
+import numpy as np
+
 from .._checks import Array
-from .numbers import Row, parsed_cells, plain, symmetrized
+from .numbers import Row, parsed, parsed_cells, plain, symmetrized
 
 
 def full_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:
@@ -23,3 +25,14 @@ def full_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:
         )
     written = (plain(cell, mark) for row in rows for cell in row.cells)
     return symmetrized(table.reshape(-1, width), written, notes)
+
+
+def triangle_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:
+    """The symmetric matrix of rows that grow from one entry, or shrink to one."""
+    size, lower = len(rows), len(rows[0].cells) == 1
+    matrix = np.empty((size, size))
+    for i, row in enumerate(rows):
+        span = slice(i + 1) if lower else slice(i, size)
+        matrix[i, span] = matrix[span, i] = parsed([row], mark, len(matrix[i, span]))[0]
+    notes.append(f"mirrored the {'lower' if lower else 'upper'} triangle")
+    return matrix

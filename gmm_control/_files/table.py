@@ -7,7 +7,8 @@ from . import labels
 from .entries import counted
 from .lists import require_whole_list
 from .numbers import NUMBER, Row, decimal_mark
-from .shapes import full_matrix
+from .shapes import full_matrix, triangle_matrix
+from .triangles import find_triangle
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: li
     """A dense or sparse matrix, or one row or column."""
     if not rows:
         raise ValueError("the file is empty")
+    triangle = find_triangle(rows, layout.header, layout.index)
+    if triangle:
+        titles, rows, indexed = triangle
+        _note_skipped(titles, indexed, notes)
+        return triangle_matrix(rows, _mark(rows, delimiter, layout, notes), notes)
+
     last = rows[-1]
     count = labels.count_titles(rows, len(last.cells), layout.header)
     if count == len(rows):

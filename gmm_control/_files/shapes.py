@@ -1,8 +1,11 @@
 """Rows that hold only data, as a square matrix, a list, a triangle or triplets."""
 
+from typing import Any
+
 import numpy as np
 
 from .._checks import Array
+from .entries import assembled, from_triplets
 from .numbers import Row, parsed, parsed_cells, plain, symmetrized
 
 
@@ -36,3 +39,77 @@ def triangle_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:
         matrix[i, span] = matrix[span, i] = parsed([row], mark, len(matrix[i, span]))[0]
     notes.append(f"mirrored the {'lower' if lower else 'upper'} triangle")
     return matrix
+
+
+def triplet_matrix(rows: list[Row], mark: str, certain: bool, notes: list[str]) -> Any:
+    """The matrix of lines "row column value", or None if they are not that.
+
+    Unless it is `certain`, up to three lines are refused if they can be a table as well.
+    """
+    if not certain and (len(rows) < 2 or any(len(row.cells) != 3 for row in rows)):
+        return None
+    table, lines = parsed(rows, mark, 3), [row.line for row in rows]
+    whole = ((table[:, :2] >= 0) & (table[:, :2] % 1 == 0)).all(axis=1)
+    if not whole.all() and not certain and (len(rows) <= 3 or whole.mean() <= 0.5):
+        return None
+    size, sized = int(table[:, :2].max()), not certain and _has_size_line(table, lines)
+    if sized:
+        notes.append("skipped the size line")
+        size, table, lines, rows = int(table[0, 0]), table[1:], lines[1:], rows[1:]
+    base = min(int(table[:, :2].min()), 1) if whole.all() else int(table[:, :2].all())
+    size += not sized and base == 0
+    diagonal = np.unique(table[table[:, 0] == table[:, 1], 0])
+    small = len(rows) <= 3 and not (sized or certain)
+    if small and len(diagonal) < size:
+        return None
+    if small:
+        raise ValueError(
+            f"lines {lines[0]} to {lines[-1]} are ambiguous: they may be triplets of row, column "
+            f"and value, or a {len(rows)} x 3 table; put the size line '{size} {size} {len(rows)}' "
+            "above triplets, or for a table set index to say whether it has labels"
+        )
+    entries = from_triplets(table, lines, (size, size), base)
+    if not sized:
+        _require_complete(table, lines, diagonal, size, base)
+    notes.append(f"triplets counted from {base}")
+    one_triangle = (entries.row >= entries.col).all() or (entries.row <= entries.col).all()
+    matrix = assembled(entries, one_triangle, notes)
+    return symmetrized(matrix, (plain(row.cells[2], mark) for row in rows), notes)
+
+
+def _has_size_line(table: Array, lines: list[int]) -> bool:
+    """Whether the first line gives rows, columns and entries, as in Matrix Market."""
+    (height, width, count), places = table[0], table[1:, :2]
+    if height != width or height < max(places.max(), 2) or count % 1:
+        return False
+    # As an entry it would be the last of the diagonal. If the others have that, it is none.
+    complete = (places == height - (places.min() == 0)).all(axis=1).any()
+    if len(table) <= 3:
+        return bool(complete and count == height == len(places) and places[0, 0] != places[1, 0])
+    complete |= places[0].max() <= 1 and count >= height  # nor do entries jump back to the start
+    if complete and count != len(places):
+        raise ValueError(
+            f"line {lines[0]} declares {count:,.0f} entries, and the file has {len(places):,}"
+        )
+    return bool(complete)
+
+
+def _require_complete(
+    table: Array, lines: list[int], diagonal: Array, size: int, base: int
+) -> None:
+    """Without a count of its entries, a list with a gap or a repeat may be a damaged one."""
+    way_out = f"if that is meant, put the size line '{size} {size} {len(table)}' above them"
+    if len(diagonal) < size:
+        gap = base + int(np.argmin(np.r_[diagonal - base == np.arange(len(diagonal)), False]))
+        raise ValueError(
+            f"lines {lines[0]} to {lines[-1]} hold {len(table)} x 3 numbers, which are no square "
+            f"matrix, and as triplets they lack the diagonal entry ({gap}, {gap})"
+        )
+    keys = table[:, 0] * (size + 1) + table[:, 1]
+    first = np.zeros(len(table), dtype=bool)
+    first[np.unique(keys, return_index=True)[1]] = True
+    if not first.all():
+        raise ValueError(
+            f"line {lines[first.argmin()]} repeats a triplet, and the two would be summed; "
+            + way_out
+        )

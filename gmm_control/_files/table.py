@@ -7,7 +7,7 @@ from . import labels
 from .entries import counted
 from .lists import require_whole_list
 from .numbers import NUMBER, Row, decimal_mark
-from .shapes import full_matrix, triangle_matrix
+from .shapes import full_matrix, triangle_matrix, triplet_matrix
 from .triangles import find_triangle
 
 
@@ -18,6 +18,7 @@ class Layout:
     decimal: str | None
     header: bool | None
     index: bool | None
+    triplets: bool = False
 
 
 class DecimalCommas(Exception):
@@ -28,7 +29,7 @@ def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: li
     """A dense or sparse matrix, or one row or column."""
     if not rows:
         raise ValueError("the file is empty")
-    triangle = find_triangle(rows, layout.header, layout.index)
+    triangle = None if layout.triplets else find_triangle(rows, layout.header, layout.index)
     if triangle:
         titles, rows, indexed = triangle
         _note_skipped(titles, indexed, notes)
@@ -51,6 +52,10 @@ def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: li
     _note_skipped(titles + numbered, indexed, notes)
 
     mark = _mark(rows, delimiter, layout, notes)
+    if layout.triplets or len(rows) > 3 or (layout.index is None and not indexed):
+        matrix = triplet_matrix(rows, mark, layout.triplets, notes)
+        if matrix is not None:
+            return matrix
     matrix = full_matrix(rows, mark, notes)
     if 1 in matrix.shape and not (layout.header or numbered):
         require_whole_list(titles, rows, indexed, layout.header)
@@ -61,6 +66,8 @@ def _without_labels(
     head: Row | None, rows: list[Row], layout: Layout
 ) -> tuple[list[Row], list[Row], bool]:
     """A row that numbers the columns, if any; the data; and whether it had an index column."""
+    if layout.triplets:
+        return [], rows, False
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
         rows = [row._replace(cells=row.cells[margin:]) for row in rows]
         if head and not any(head.cells[:margin]):

@@ -3,7 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .cells import Lines, split_rows
+from .display import undisplayed
 from .entries import counted
 from .numbers import is_number
 from .table import DecimalCommas, Layout, read_table
@@ -11,6 +14,8 @@ from .table import DecimalCommas, Layout, read_table
 
 def read_delimited(lines: Lines, comments: Lines, layout: Layout, notes: list[str]) -> Any:
     """A dense or sparse matrix, or one row or column."""
+    lines, scale, triplets = undisplayed(lines, notes)
+    layout = replace(layout, triplets=triplets)
     try:
         matrix = read_table(*split_rows(lines, layout.decimal), layout, notes)
     except DecimalCommas:
@@ -19,7 +24,8 @@ def read_delimited(lines: Lines, comments: Lines, layout: Layout, notes: list[st
         _require_one_list(lines[-matrix.shape[0]][0], lines[-1][0], comments)
     if comments:
         notes.append(f"skipped {counted(len(comments), 'comment')}")
-    return matrix
+    with np.errstate(over="ignore"):
+        return matrix if scale == 1 else matrix * scale
 
 
 def _require_one_list(first: int, last: int, comments: Lines) -> None:

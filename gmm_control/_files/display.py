@@ -1,0 +1,124 @@
+"""What MATLAB, Octave, R and SciPy print for an array, put back into one plain table."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+from .cells import Lines
+from .labels import counts
+from .numbers import PLAIN_NUMBER, is_number, not_a_number
+
+_SCALE = re.compile(rf"\s*(?:({PLAIN_NUMBER})\s*\*|Common scale factor is\s+({PLAIN_NUMBER}))\s*")
+_COLUMNS = re.compile(r"\s*Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?\s*")
+# The size of a sparse matrix, in the words of Octave, SciPy and MATLAB.
+_DECLARED = [
+    re.compile(pattern.replace("#", r"\d{1,18}"))
+    for pattern in (
+        r"rows = (?P<rows>#), cols = (?P<columns>#), nnz = (?P<count>#)",
+        r"(?P<count>#) stored elements and shape \((?P<rows>#), (?P<columns>#)\)",
+        r"(?P<rows>#)[x\u00d7](?P<columns>#) sparse \w+ matrix \((?P<count>#) nonzeros?\)",
+    )
+]
+_ENTRY = re.compile(r"\s*\((\d{1,18}), ?(\d{1,18})\)\s+(?:->\s+)?(\S+)\s*")
+_POSITION = re.compile(r"\s*\[\d{1,9}\]\s+(?:[-+.\d]|NA|Inf)")
+
+
+class Display(NamedTuple):
+    """The lines of a plain table, the factor on its numbers, and whether they are triplets."""
+
+    lines: Lines
+    scale: float
+    triplets: bool
+
+
+def undisplayed(lines: Lines, notes: list[str]) -> Display:
+    """Any other text comes back as it is."""
+    if lines and lines[-1][1].strip() == ">>":  # the next prompt
+        lines = lines[:-1]
+    scale = 1.0
+    for place, (number, line) in enumerate(lines):
+        if factor := _SCALE.fullmatch(line):
+            scale = float((factor[1] or factor[2]).lower().replace("d", "e"))
+            if not 0 < scale < float("inf"):
+                raise ValueError(f"line {number} holds a factor that is not positive and finite")
+            decimals = len(re.sub(r".*\.(\d*)\s*$|.*", r"\1", lines[-1][1][-40:], count=1))
+            rounded = f", and so rounded to the nearest {scale / 10**decimals:g}" * bool(decimals)
+            notes.append(f"scaled by {scale:g}{rounded}")
+            lines = lines[:place] + lines[place + 1 :]
+            break
+        if line.split()[-1:] == ["*"] and len(line.split()) <= 2:
+            raise not_a_number(number, line.strip(), ", though it seems to be a common factor")
+        if _is_data(line):  # a factor further down is refused like any other stray text
+            break
+    lines = _joined_vector(_joined_blocks(lines, notes))
+    triplets = bool(lines and _ENTRY.fullmatch(lines[-1][1]))
+    if triplets:
+        _require_declared_entries(lines)
+        entries = ((number, line, _ENTRY.fullmatch(line)) for number, line in lines)
+        lines = [(n, " ".join(entry.groups()) if entry else line) for n, line, entry in entries]
+    return Display(lines, scale, triplets)
+
+
+def _require_declared_entries(lines: Lines) -> None:
+    """A print of a sparse matrix shows its empty last rows only in the heading."""
+    heading = list(itertools.takewhile(lambda line: not _ENTRY.fullmatch(line[1]), lines))
+    entries = (_ENTRY.fullmatch(line) for _, line in lines)
+    places = [int(index) for entry in entries if entry for index in entry.groups()[:2]]
+    count, size = len(places) // 2, max(places) + (min(places) == 0)
+    for number, line in heading:
+        for found in filter(None, (pattern.search(line) for pattern in _DECLARED)):
+            if any(
+                int(n) != (count if key == "count" else size)
+                for key, n in found.groupdict().items()
+            ):
+                raise ValueError(
+                    f"line {number} declares {found[0]!r}, and the {count:,} entries below fill "
+                    f"{size} x {size}: lines are missing, or the matrix is singular"
+                )
+
+
+def _is_data(line: str) -> bool:
+    return all(map(is_number, line.split()))
+
+
+def _joined_blocks(lines: Lines, notes: list[str]) -> Lines:
+    """The blocks under "Columns 1 through 8" and so on, side by side."""
+    heads = [(k, head) for k, (_, line) in enumerate(lines) if (head := _COLUMNS.fullmatch(line))]
+    if not heads or (len(heads) == 1 and not heads[0][1][2]):  # "Column 1" alone is a label
+        return lines
+    blocks: list[Lines] = []
+    done = 0
+    for (start, head), (end, _) in itertools.pairwise([*heads, (len(lines), heads[0][1])]):
+        first, last, block = int(head[1]), int(head[2] or head[1]), lines[start + 1 : end]
+        if first != done + 1:
+            raise ValueError(f"line {lines[start][0]} should begin with column {done + 1}")
+        if not block or (blocks and len(block) != len(blocks[0])):
+            raise ValueError(f"the block under line {lines[start][0]} has {len(block)} rows")
+        for number, line in block:
+            if len(line.split()) != last - first + 1 or not _is_data(line):
+                raise ValueError(
+                    f"line {number} should hold the numbers of columns {first} to {last}, "
+                    f"got {line.strip()[:60]!r}"
+                )
+        blocks.append(block)
+        done = last
+    if len(blocks) > 1:
+        notes.append(f"joined {len(blocks)} blocks of columns")
+    rows = zip(*blocks, strict=True)
+    return lines[: heads[0][0]] + [(row[0][0], " ".join(part for _, part in row)) for row in rows]
+
+
+def _joined_vector(lines: Lines) -> Lines:
+    """R's print of a vector, each of whose lines begins with the position of its first entry."""
+    start = len(lines)
+    while start and _POSITION.match(lines[start - 1][1]):
+        start -= 1
+    labels = [line.split()[0] for _, line in lines[start:]]
+    if counts([label.strip("[]") for label in labels]):
+        return lines  # they number the rows
+    words: list[str] = []
+    for label, (number, line) in zip(labels, lines[start:], strict=True):
+        if label != f"[{len(words) + 1}]":
+            raise ValueError(f"line {number} should begin with its position, [{len(words) + 1}]")
+        words += line.split()[1:]
+    return [*lines[:start], (lines[start][0], " ".join(["[1]", *words]))]

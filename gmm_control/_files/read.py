@@ -1,12 +1,14 @@
 """Tell a file's format from its content, hand it to the right reader, and say what was read."""
 
 import os
+import re
 from typing import Any, BinaryIO
 
 import scipy.sparse
 
 from .. import _checks, _limits
 from .._display import printable
+from .brackets import in_brackets, read_brackets, read_json_object
 from .cells import content_lines
 from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
@@ -32,11 +34,13 @@ _TEXT = "delimited text"
 _WITH_VARIABLES: dict[str, Any] = {
     "NumPy .npz": read_npz,
     "MATLAB .mat": read_mat,
+    "JSON": read_json_object,
 }
 #: And of those that hold one array.
 _WITH_ONE_ARRAY: dict[str, Any] = {
     "NumPy .npy": lambda file, _: read_npy(file),
     "Matrix Market": read_matrix_market,
+    "an array in brackets": lambda parts, notes: read_brackets(parts[0], notes),
 }
 
 
@@ -107,5 +111,7 @@ def _text_format(text: str) -> tuple[str, Any]:
     """The format, and the text as its reader takes it: whole, or as lines and comments."""
     if is_matrix_market(text):
         return "Matrix Market", text
+    if re.match(r'\s*\{\s*"', text) and text.rstrip().endswith("}"):
+        return "JSON", text
     lines, comments = content_lines(text)
-    return _TEXT, (lines, comments)
+    return "an array in brackets" if in_brackets(lines) else _TEXT, (lines, comments)

@@ -16,6 +16,7 @@ from .entries import counted
 from .matlab import is_version_4, read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
+from .octave import is_octave, read_octave
 from .table import Layout
 
 _UNREADABLE = {
@@ -34,6 +35,7 @@ _TEXT = "delimited text"
 _WITH_VARIABLES: dict[str, Any] = {
     "NumPy .npz": read_npz,
     "MATLAB .mat": read_mat,
+    "Octave text": read_octave,
     "JSON": read_json_object,
 }
 #: And of those that hold one array.
@@ -111,6 +113,8 @@ def _text_format(text: str) -> tuple[str, Any]:
     """The format, and the text as its reader takes it: whole, or as lines and comments."""
     if is_matrix_market(text):
         return "Matrix Market", text
+    if is_octave(text):
+        return "Octave text", text
     if re.match(r'\s*\{\s*"', text) and text.rstrip().endswith("}"):
         return "JSON", text
     lines, comments = content_lines(text)

@@ -13,6 +13,7 @@ from .cells import content_lines
 from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
 from .entries import counted
+from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
 from .matlab import is_version_4, read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
@@ -42,6 +43,7 @@ _WITH_VARIABLES: dict[str, Any] = {
 _WITH_ONE_ARRAY: dict[str, Any] = {
     "NumPy .npy": lambda file, _: read_npy(file),
     "Matrix Market": read_matrix_market,
+    "Harwell-Boeing": read_harwell_boeing,
     "an array in brackets": lambda parts, notes: read_brackets(parts[0], notes),
 }
 
@@ -115,6 +117,8 @@ def _text_format(text: str) -> tuple[str, Any]:
         return "Matrix Market", text
     if is_octave(text):
         return "Octave text", text
+    if is_harwell_boeing(text):
+        return "Harwell-Boeing", text
     if re.match(r'\s*\{\s*"', text) and text.rstrip().endswith("}"):
         return "JSON", text
     lines, comments = content_lines(text)

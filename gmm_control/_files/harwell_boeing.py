@@ -1,0 +1,79 @@
+"""Harwell-Boeing and Rutherford-Boeing files. SciPy's reader refuses the symmetric ones."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from .entries import assembled, from_triplets, require_enough_entries
+from .numbers import Row, parsed_cells, symmetrized
+
+_HEADER = re.compile(
+    r"[^\n]*\n((?: *\d{1,14}\b){4,5}) *\n *([a-z]{3})((?: +\d{1,14}){3,4}) *\n *(\([^\n]*)\n",
+    re.IGNORECASE | re.ASCII,
+)
+# A Fortran format such as (1P,4E20.12), for the width of a field.
+_FORMAT = re.compile(r"\( *(?:\d+P *,? *(?=\d*[ED]))?\d*[IEDFG]([1-9]\d?)[.\dE ]*\)", re.IGNORECASE)
+
+
+def is_harwell_boeing(text: str) -> bool:
+    """Whether the text has the four lines of the header."""
+    return bool(_HEADER.match(text))
+
+
+def read_harwell_boeing(text: str, notes: list[str]) -> Any:
+    """An assembled real or integer matrix."""
+    header = _HEADER.match(text)
+    assert header is not None
+    _, *counts, right_sides = [*map(int, header[1].split()), 0][:5]
+    kind, (height, width, entries, *_) = header[2].upper(), map(int, header[3].split())
+    if not re.fullmatch("[RI][SUR]A", kind) or (kind[1] == "S" and height != width):
+        raise ValueError(
+            f"line 3 says {kind!r} of shape {(height, width)}, and a Hessian needs RSA or RUA: "
+            "real, square and assembled"
+        )
+    require_enough_entries((height, width), entries)
+    widths = [int(field) for field in _FORMAT.findall(header[4])]
+    if len(widths) < 3:
+        raise ValueError("line 4 should give three Fortran formats, like (16I5) (16I5) (4E20.12)")
+    lines, start, parts = text.rstrip().split("\n"), 4 + bool(right_sides), []
+    if len(lines) != (declared := start + sum(counts) + right_sides):
+        raise ValueError(f"line 2 declares {declared:,} lines, and the file has {len(lines):,}")
+    for count, field, size in zip(counts, widths, (width + 1, entries, entries), strict=False):
+        parts.append(_section(lines[start : start + count], start + 1, field, size))
+        start += count
+    (starts, where), (rows, lines_of_rows), (values, _) = parts
+    steps = np.diff(starts)
+    if starts[0] != 1 or starts[-1] != entries + 1 or (steps < 0).any() or (steps % 1).any():
+        raise ValueError(
+            f"the columns' starts from line {where[0]} on should rise from 1 to {entries + 1}"
+        )
+    if right_sides:
+        notes.append("skipped the right-hand sides")
+    columns = np.repeat(np.arange(1, width + 1), steps.astype(int))
+    table = np.column_stack([rows, columns, values])
+    matrix = from_triplets(table, lines_of_rows, (height, width), 1)
+    matrix = assembled(matrix, kind[1] == "S", notes)
+    return symmetrized(matrix, map(repr, map(float, values)), notes)
+
+
+def _section(lines: list[str], first: int, field: int, size: int) -> tuple[Array, Any]:
+    """The `size` numbers of one section, and the line of each."""
+    cells = [line.split() for line in lines]
+    if sum(map(len, cells)) != size:  # full fields touch; but not every writer keeps to the width
+        for number, line in enumerate(lines, first):
+            if len(line.rstrip()) % field:
+                raise ValueError(f"line {number} does not divide into fields of {field} characters")
+        cells = [
+            [line[at : at + field].strip() for at in range(0, len(line.rstrip()), field)]
+            for line in lines
+        ]
+    numbers = parsed_cells([Row(line, row) for line, row in enumerate(cells, first)], ".")
+    sizes = [len(row) for row in cells]
+    if sum(sizes) != size or not size:
+        raise ValueError(
+            f"lines {first} to {first + len(lines) - 1} should hold {size:,} numbers, "
+            f"and hold {sum(sizes):,}"
+        )
+    return numbers, np.repeat(np.arange(first, first + len(cells)), sizes)

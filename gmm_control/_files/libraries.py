@@ -1,8 +1,20 @@
 """Calls into the libraries that read binary formats."""
 
+import importlib
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+
+def optional(module: str, purpose: str) -> Any:
+    """A module of the extra ``files``."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise ValueError(
+            f"reading {purpose} needs {module}; install it with: pip install 'gmm-control[files]'"
+        ) from None
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from .content import decoded, read_all, unpacked
 from .delimited import read_delimited
 from .entries import counted
 from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
+from .hdf5 import read_hdf5
 from .matlab import is_version_4, read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
@@ -21,8 +22,6 @@ from .octave import is_octave, read_octave
 from .table import Layout
 
 _UNREADABLE = {
-    b"\x89HDF": "is an HDF5 file; load it with h5py and pass the array to Quadratic",
-    b"MATLAB 7.3": "is of MATLAB v7.3, which is HDF5; save it again with -v7",
     b"\xd0\xcf\x11\xe0": "is an Excel workbook; save the sheet as CSV",
     b"BZh": "is compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "is compressed with xz; unpack it first",
@@ -36,6 +35,8 @@ _TEXT = "delimited text"
 _WITH_VARIABLES: dict[str, Any] = {
     "NumPy .npz": read_npz,
     "MATLAB .mat": read_mat,
+    "MATLAB v7.3": read_hdf5,
+    "HDF5": read_hdf5,
     "Octave text": read_octave,
     "JSON": read_json_object,
 }
@@ -104,8 +105,10 @@ def _binary_format(file: BinaryIO, name: str) -> str | None:
         return "NumPy .npy"
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "NumPy .npz"
+    if start.startswith(b"\x89HDF"):
+        return "HDF5"
     if start.startswith(b"MATLAB") and b"MAT-file" in start[:32]:
-        return "MATLAB .mat"
+        return "MATLAB v7.3" if start[124:128] in (b"\0\2IM", b"\2\0MI") else "MATLAB .mat"
     # SciPy allows any name in version 4; and `save -ascii` writes text under the same extension.
     named = name.endswith((".mat", ".mat.gz")) and b"\0\0" in start[:8]
     return "MATLAB .mat" if named or is_version_4(start) else None

@@ -14,12 +14,12 @@ def add_problem(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the problem: --mu and --L, or --hessian").add_argument
     add("--mu", type=float, help="smallest curvature; with --hessian it spares the eigensolver")
     add("--L", type=float, help="largest curvature; likewise")
-    add("--hessian", metavar="FILE", help="a .mtx, .npy, .npz, .mat or delimited text file")
+    add("--hessian", metavar="FILE", help="a matrix or its eigenvalues; the format is detected")
     add("--ridge", type=float, help="add this multiple of the identity to it, as weight decay does")
-    add("--variable", metavar="NAME", help="which array of a .mat or .npz file")
+    add("--variable", metavar="NAME", help="which array, STRUCT.field or sheet of the file")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark of a text file: . or ,")
     either = BooleanOptionalAction
-    add("--header", action=either, help="whether the first row of a text file holds labels")
+    add("--header", action=either, help="whether the first row of a table holds labels")
     add("--index", action=either, help="whether its first column does")
 
 

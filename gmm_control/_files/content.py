@@ -50,8 +50,8 @@ def decoded(content: bytes) -> str:
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
         raise ValueError(
-            "the file is binary, and none of .npy, .npz and .mat; the other formats are "
-            "Matrix Market and delimited text"
+            "the file is binary, and none of .npy, .npz, .mat, HDF5 and a workbook; "
+            "in Octave, save it with -v7 or as text"
         )
     for odd, plain in (("\r\n", "\n"), ("\r", "\n"), ("\u2212", "-"), ("\ufeff", "")):
         text = text.replace(odd, plain)

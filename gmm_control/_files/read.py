@@ -19,10 +19,11 @@ from .matlab import is_version_4, read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
 from .octave import is_octave, read_octave
+from .sheets import is_workbook
 from .table import Layout
+from .workbook import read_workbook
 
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "is an Excel workbook; save the sheet as CSV",
     b"BZh": "is compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "is compressed with xz; unpack it first",
     **dict.fromkeys(
@@ -30,7 +31,7 @@ _UNREADABLE = {
         "is a pickle, which can run code and is never loaded; save the array with numpy.save",
     ),
 }
-_TEXT = "delimited text"
+_TEXT, _WORKBOOK = "delimited text", "a workbook"
 #: The readers of the formats that have variables.
 _WITH_VARIABLES: dict[str, Any] = {
     "NumPy .npz": read_npz,
@@ -70,12 +71,16 @@ def read_hessian(
         content: Any
         kind = _binary_format(file, os.fspath(path).lower())
         kind, content = (kind, file) if kind else _text_format(decoded(read_all(file)))
-        if variable is not None and kind not in _WITH_VARIABLES:
+        if variable is not None and kind not in (*_WITH_VARIABLES, _WORKBOOK):
             raise ValueError(f"variable applies to files of several arrays, not to {kind}")
-        if layout != Layout(None, None, None) and kind != _TEXT:
-            raise ValueError(f"decimal, header and index apply to delimited text, not to {kind}")
+        if layout != Layout(None, None, None) and kind not in (_TEXT, _WORKBOOK):
+            raise ValueError(
+                f"decimal, header and index apply to delimited text and workbooks, not to {kind}"
+            )
         if kind == _TEXT:
             matrix = read_delimited(content[0], content[1], layout, notes)
+        elif kind == _WORKBOOK:
+            matrix = read_workbook(content, variable, layout, notes)
         elif kind in _WITH_VARIABLES:
             matrix = _WITH_VARIABLES[kind](content, variable, notes)
         else:
@@ -104,7 +109,9 @@ def _binary_format(file: BinaryIO, name: str) -> str | None:
     if start.startswith(b"\x93NUMPY"):
         return "NumPy .npy"
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "NumPy .npz"
+        return _WORKBOOK if is_workbook(file) else "NumPy .npz"
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        return _WORKBOOK
     if start.startswith(b"\x89HDF"):
         return "HDF5"
     if start.startswith(b"MATLAB") and b"MAT-file" in start[:32]:

@@ -1,9 +1,15 @@
 """One row or column is a list of eigenvalues, unless it may be a part of something else."""
 
+import math
 import re
 
+import numpy as np
+
+from .._checks import Array
 from .labels import HEADING, STUCK, is_label
 from .numbers import Row, is_number, not_a_number
+
+_FLAT_GAP = 1e-4  # covers the rounding of a print, and is too narrow to be met by chance
 
 
 def require_whole_list(
@@ -61,3 +67,23 @@ def _require_no_rows(titles: list[Row]) -> None:
                 "fit; correct them, or set header to true if they hold a list under a heading"
             )
         seen.update(rest, [label] if rest and not any(map(is_number, rest)) else [])
+
+
+def require_no_flat_matrix(values: Array) -> None:
+    """Refuse a list that is a matrix written entry by entry, perhaps after its size."""
+    size = math.isqrt(values.size)
+    if size < 3 or values[: values.size - size**2].tolist() not in ([], [size], [size, size]):
+        return
+    square = values[-(size**2) :].reshape(size, size)
+    if square.dtype.kind == "c" or not (square.diagonal() > 0).all():
+        return
+    root = np.sqrt(square.diagonal(), dtype=float)
+    with np.errstate(all="ignore"):
+        scaled = square / root / root[:, None] - np.eye(size)
+        symmetric = abs(scaled - scaled.T).max() < _FLAT_GAP
+    # The eigenvalues of a Kronecker sum or product are symmetric too, but fail this test.
+    if symmetric and abs(scaled).max() < 1 - _FLAT_GAP:
+        raise ValueError(
+            f"the list is ambiguous: its last {size**2:,} numbers make a symmetric {size} x {size} "
+            "matrix; save that as rows, or if they are eigenvalues, sort them"
+        )

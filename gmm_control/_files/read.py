@@ -15,6 +15,7 @@ from .delimited import read_delimited
 from .entries import counted
 from .harwell_boeing import is_harwell_boeing, read_harwell_boeing
 from .hdf5 import read_hdf5
+from .lists import require_no_flat_matrix
 from .matlab import is_version_4, read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .numpy_files import read_npy, read_npz
@@ -92,6 +93,7 @@ def read_hessian(
         _limits.require_room("the array", matrix.shape, "store it as a sparse matrix")
     if matrix.ndim < 2 or (matrix.ndim == 2 and 1 in matrix.shape):
         matrix = (matrix.toarray() if sparse else matrix).reshape(-1)
+        require_no_flat_matrix(matrix)
         shape = counted(matrix.size, "eigenvalue")
     else:
         shape = f"a {'sparse ' * sparse}{' x '.join(map(str, matrix.shape))} matrix"

@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
-from .. import _checks
 from .._analysis.norms import gain_floor
-from .._interval import Curvatures
+from .._interval import Curvatures, Interval
 from .._quadratic.quadratic import Quadratic
 
 
@@ -23,8 +22,8 @@ def add_problem(parser: ArgumentParser) -> None:
     add("--index", action=either, help="whether its first column does")
 
 
-def given_problem(arguments: Namespace) -> Quadratic:
-    """The Hessian of the file, or else mu and L."""
+def given_problem(arguments: Namespace) -> Quadratic | Interval:
+    """The Hessian of the file, or else every curvature from mu to L."""
     names = ("variable", "decimal", "header", "index", "ridge")
     reading = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     if arguments.hessian is not None:
@@ -33,7 +32,7 @@ def given_problem(arguments: Namespace) -> Quadratic:
         raise ValueError(f"--{next(iter(reading))} applies to a file; give --hessian too")
     if arguments.mu is None or arguments.L is None:
         raise ValueError("give both --mu and --L, or --hessian FILE")
-    return Quadratic(_checks.curvatures(arguments.mu, arguments.L))
+    return Interval(arguments.mu, arguments.L)
 
 
 def problem_data(quadratic: Curvatures) -> dict[str, Any]:

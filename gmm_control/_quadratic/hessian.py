@@ -10,6 +10,7 @@ from .._checks import EPS, Array
 from .precision import SINGLE, entry_precision, looks_single
 
 _DIAGNOSED = 1000  # up to this dimension an error can afford the eigenvalues: about a second
+_APART = 32  # epsilons between two sums of the same terms, taken in different orders
 _NEARLY = 1e-2  # an asymmetry below this share moves the eigenvalues by about its square
 
 #: For a product P @ H, which is not symmetric, though it is similar to a matrix that is.
@@ -21,7 +22,7 @@ PRECONDITIONED = (
 
 def not_definite(evidence: str, ridge: float | None = None) -> ValueError:
     """The error for a Hessian that is indefinite or singular. `ridge` would be enough for it."""
-    size = "" if ridge is None else f", here {ridge:.0e} or more"
+    size = "" if ridge is None else f"; here {ridge:.0e} is enough"
     return ValueError(
         f"hessian must be positive definite, but {evidence}; add a multiple of the identity, "
         f"as weight decay does, with ridge= or --ridge{size}"
@@ -46,7 +47,9 @@ def checked_matrix(matrix: Any, declared: float, ridge: float = 0.0) -> tuple[An
     # A float32 matrix plus a multiple of numpy.eye has kept its precision only off the diagonal.
     if rows.size and max(eps, declared) < SINGLE and looks_single(matrix[rows, columns]):
         eps, (rows, columns) = SINGLE, _asymmetric(matrix, diagonal, SINGLE)
-    if rows.size:
+    if rows.size and (measured := _cancelled(matrix, diagonal, rows, columns, max(eps, declared))):
+        eps = measured
+    elif rows.size:
         i, j = rows[0], columns[0]
         raise ValueError(
             f"hessian must be symmetric, but entry [{i}, {j}] is {matrix[i, j]} and entry "
@@ -85,7 +88,7 @@ def require_square(shape: tuple[int, ...]) -> None:
 
 def asymmetry_allowed(eps: float) -> float:
     """The share by which rounding may set the two triangles apart."""
-    return max(1e-9, 32 * eps)
+    return max(1e-9, _APART * eps)
 
 
 def _with_ridge(diagonal: Array, ridge: float) -> Array:
@@ -106,6 +109,20 @@ def _asymmetric(matrix: Any, diagonal: Array, eps: float) -> tuple[Any, Any]:
     rows, columns, differences = scipy.sparse.find(gap)
     wrong = abs(differences) > scale[rows] * scale[columns]
     return rows[wrong], columns[wrong]
+
+
+def _cancelled(matrix: Any, diagonal: Array, rows: Any, columns: Any, eps: float) -> float | None:
+    """The precision that these entries have left, if cancellation explains their asymmetry.
+
+    Automatic differentiation gets small entries as differences of large terms, as in p - p**2. In
+    single precision their errors then show, at the scale of the largest entry.
+    """
+    gaps = abs(matrix[rows, columns] / 2 - matrix[columns, rows] / 2)
+    if eps <= EPS or gaps.max() > asymmetry_allowed(eps) * diagonal.max() / 2:
+        return None
+    root = np.sqrt(abs(diagonal))
+    scales = root[rows] * root[columns] / 2
+    return float((gaps / scales).max()) / _APART if (gaps <= _NEARLY * scales).all() else None
 
 
 def _advice(matrix: Any) -> str:

@@ -61,6 +61,19 @@ def test_single_precision_is_judged_as_such_in_any_type(clothes):
         _ = gmm.Quadratic(clothes(barely)).mu
 
 
+@pytest.mark.parametrize("clothes", CLOTHES[:5])
+def test_small_entries_carry_the_errors_of_large_ones(clothes):
+    """As in a Hessian of softmax regression from JAX, where some classes are saturated."""
+    scale = np.geomspace(0.03, 1, 6)
+    exact = rotated(np.arange(1, 7), np.random.default_rng(0)) * np.outer(scale, scale)
+    matrix = np.float32(exact)
+    matrix[0, 1] += 1e-6
+    assert gmm.Quadratic(clothes(matrix)).mu == pytest.approx(np.linalg.eigvalsh(exact)[0], 1e-3)
+    matrix[0, 1] += 3e-5
+    with pytest.raises(ValueError, match="symmetric"):
+        gmm.Quadratic(clothes(matrix))
+
+
 def test_single_precision_under_a_float64_diagonal():
     matrix = single_product([1, 2, 3, 4, 5]) + 0.1 * np.eye(5)
     assert gmm.Quadratic(matrix).mu == pytest.approx(1.1)

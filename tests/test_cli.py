@@ -49,6 +49,45 @@ def test_a_hessian_from_a_file(run, tmp_path):
     assert run("design --json --decimal , --header --hessian", tmp_path / "list.csv")["kappa"] == 60
 
 
+def rows(data):
+    return {row["name"]: row for row in data["methods"]}
+
+
+def test_margins(run):
+    assert "nesterov 1.3933 28.569" in run("margins --mu 0.5 --L 30")
+    plain = rows(run("margins --mu 0.5 --L 30 --json"))["gradient_descent"]
+    keys = ("gain_margin", "phase_margin", "delay_margin", "relative_noise_margin", "noise_gain")
+    assert [plain[key] for key in keys] == pytest.approx([2, 60, 0, 1, 60**-0.5])
+    text = run("margins --mu 1 --L 10 --alpha 0.05 --delay 1")
+    assert "The gradient arrives 1 step late." in text
+    assert text.count("diverges") == 8
+    assert text.endswith("0.17321")
+
+
+def test_a_delay_and_the_average_apply_to_every_row(run):
+    late = rows(run("compare --mu 1 --L 10 --alpha 0.05 --delay 2 --json"))
+    assert [name for name, row in late.items() if not row["diverges"]] == ["yours"]
+    assert (late["yours"]["alpha"], late["yours"]["delay"]) == (0.05, 2)
+    assert late["yours"]["closed_form"] == pytest.approx(1.161895, abs=1e-6)
+    midpoint = rows(run("compare --mu 1 --L 10 --average --json"))
+    assert midpoint["heavy_ball"]["closed_form"] == pytest.approx(0.5**0.5)
+    assert all(row["agrees"] for row in midpoint.values())
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        ["--num", 0.16, -0.14, 0.09, "--den", 1, -2.2, 1.9, -0.7],
+        ["--num", "[0.16, -0.14, 0.09]", "--den", "1 -2.2 1.9 -0.7"],
+        ["--num", "1.6e-1", "-1.4e-1", "9e-2", "--den", "1,-2.2,1.9,-0.7"],
+    ],
+)
+def test_a_loop_is_judged_on_the_whole_interval(run, loop):
+    mine = rows(run("compare --mu 1 --L 10 --json", *loop))["yours"]
+    assert (mine["rate"], mine["closed_form"]) == pytest.approx((0.943474, 1.157011), abs=1e-6)
+    assert (mine["alpha"], mine["agrees"]) == (None, True)
+
+
 def test_certify(run):
     assert "diverges: cycle of period 5" in run("certify --mu 1 --L 100")
     rows = {row["name"]: row for row in run("certify --mu 1 --L 100 --alpha 1 --json")["methods"]}
@@ -75,6 +114,15 @@ def test_design_says_when_a_method_is_not_safe(run):
         ("certify --mu nan --L 2", "mu must be finite"),
         ("compare --mu 1 --L 2 --beta 0.5", "--alpha"),
         ("compare --mu 1 --L 2 --alpha 0", "alpha must be positive"),
+        ("margins --mu 1 --L 2 --delay -1", "--delay"),
+        ("margins --mu 1 --L 2 --delay 1000000000", "at most 100"),
+        ("margins --mu 1 --L 2 --num 0.1", "both --num and --den"),
+        ("margins --mu 1 --L 2 --num 0.1 --den 0", "--den is zero"),
+        ("margins --mu 1 --L 2 --num x --den 1 -1", "not a number"),
+        ("margins --mu 1 --L 2 --num nan --den 1 -1", "finite"),
+        ("compare --mu 1 --L 2 --num 0.1 --den 1 -0.5", "pole at 1"),
+        ("compare --mu 1 --L 2 --num -0.1 --den 1 -1", "sign"),
+        ("compare --mu 1 --L 2 --num 0.1 --den 1 -1 --alpha 0.1", "no --alpha"),
         ("compare --mu 1 --L 2 --variable Q", "--hessian"),
         ("compare --hessian missing.mtx", "missing.mtx: No such file"),
         ("compare --hessian .", ".: "),

@@ -6,7 +6,16 @@ import sys
 
 import measure
 
-GROUPS = ("closed_forms", "release", "loops", "certificates", "design", "scale", "validation")
+GROUPS = (
+    "closed_forms",
+    "release",
+    "loops",
+    "certificates",
+    "design",
+    "scale",
+    "files",
+    "validation",
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", choices=GROUPS, help="run one group")

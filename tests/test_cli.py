@@ -88,6 +88,14 @@ def test_a_loop_is_judged_on_the_whole_interval(run, loop):
     assert (mine["alpha"], mine["agrees"]) == (None, True)
 
 
+@pytest.mark.parametrize("command", ["compare", "certify", "design", "margins"])
+def test_the_first_line_says_what_was_read(run, tmp_path, command):
+    (tmp_path / "list.txt").write_text("0.5\n1.5\n")
+    text = run(f"{command} --ridge 0.5 --hessian", tmp_path / "list.txt")
+    assert text.startswith("read 2 eigenvalues from delimited text; added a ridge of 0.5 ")
+    assert "mu = 1, L = 2" in text
+
+
 def test_certify(run):
     assert "diverges: cycle of period 5" in run("certify --mu 1 --L 100")
     rows = {row["name"]: row for row in run("certify --mu 1 --L 100 --alpha 1 --json")["methods"]}

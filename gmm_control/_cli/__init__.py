@@ -17,6 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(argv)
         text, data, status = arguments.run(arguments)
+        if data.get("source"):
+            text = f"read {data['source']}\n{text}"
         output = json.dumps(_finite(data), indent=2, allow_nan=False) if arguments.json else text
         encoding = sys.stdout.encoding or "utf-8"
         print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)

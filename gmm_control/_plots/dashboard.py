@@ -1,0 +1,86 @@
+"""The dashboard's layout: a headline, a row of numbers, and the four panels."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from matplotlib.patches import Rectangle
+
+from .._display import printable
+from .layered import LayeredFigure
+from .panels import (
+    ALARM,
+    Locus,
+    LocusPanel,
+    Place,
+    PlacePanel,
+    Response,
+    ResponsePanel,
+    Run,
+    RunPanel,
+)
+
+#: In inches. At 100 dpi it fits a notebook on a laptop, and a projector of 1280 by 720.
+SIZE = (10.8, 6.4)
+
+# In shares of the figure's width and height.
+_LEFT, _RIGHT, _WIDTH = 0.385, 0.725, 0.26
+_UPPER, _LOWER, _HEIGHT = 0.505, 0.08, 0.295
+_BANNER = 0.94
+
+
+class Readings(NamedTuple):
+    """All that the display shows of one method. `top` and `steps` are the extent of the axes."""
+
+    name: str
+    verdict: str
+    diverges: bool
+    numbers: Mapping[str, str]
+    locus: Locus
+    response: Response
+    run: Run
+    place: Place
+    top: float
+    steps: int
+
+
+class Display:
+    """Made for the headings and the named methods of `first`, which all later readings share."""
+
+    def __init__(self, figure: LayeredFigure, first: Readings) -> None:
+        banner = Rectangle((0, _BANNER), 1, 1 - _BANNER, transform=figure.transFigure)
+        self._banner = figure.live(banner)
+        figure.add_artist(banner)
+        y = (1 + _BANNER) / 2
+        look: dict[str, Any] = {"va": "center", "color": "white", "size": 13, "parse_math": False}
+        self._name = figure.live(figure.text(0.015, y, "", weight="bold", **look))
+        self._verdict = figure.live(figure.text(0.985, y, "", ha="right", **look))
+        self._numbers = {}
+        for i, heading in enumerate(first.numbers):
+            x = (i + 0.5) / len(first.numbers)
+            figure.text(x, 0.91, heading, ha="center", color="0.35", fontsize="small")
+            self._numbers[heading] = figure.live(figure.text(x, 0.872, "", ha="center", size=14))
+
+        names = [name for name, *_ in first.place.marks]
+        self._locus = LocusPanel(figure, (_LEFT, _UPPER, _WIDTH, _HEIGHT))
+        self._response = ResponsePanel(figure, (_RIGHT, _UPPER, _WIDTH, _HEIGHT))
+        self._run = RunPanel(figure, (_LEFT, _LOWER, _WIDTH, _HEIGHT))
+        self._place = PlacePanel(figure, (_RIGHT, _LOWER, _WIDTH, _HEIGHT), names)
+        self._extent: tuple[float, int] | None = None
+
+    def show(self, readings: Readings, color: str) -> None:
+        """Update the artists. The axes are touched only if their extent has changed."""
+        if self._extent != (readings.top, readings.steps):
+            self._extent = readings.top, readings.steps
+            self._response.scale(readings.top)
+            self._run.scale(*self._extent)
+            self._place.scale(readings.top)
+        color = ALARM if readings.diverges else color
+        self._banner.set_color(ALARM if readings.diverges else "0.25")
+        self._name.set_text(printable(readings.name))
+        self._verdict.set_text(readings.verdict)
+        for heading, text in self._numbers.items():
+            text.set(text=readings.numbers[heading], color=ALARM if readings.diverges else "black")
+        self._locus.show(readings.locus, color)
+        self._response.show(readings.response, color)
+        self._run.show(readings.run, color)
+        self._place.show(readings.place, color)

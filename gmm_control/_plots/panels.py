@@ -1,0 +1,223 @@
+"""The dashboard's four panels. Each makes its artists once, and `show` gives them new arrays.
+
+Gains are in floors and speed is a share of the best, so the axes stay put while a slider moves.
+"""
+
+# ruff: noqa: RUF001
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
+from matplotlib.transforms import ScaledTranslation
+
+from .._checks import Array, Complex
+from .colors import method_color
+from .layered import LayeredFigure
+
+#: The color of divergence. No method has it.
+ALARM = "#C00000"
+_TURN = np.exp(1j * np.linspace(0, math.tau, 181))
+_Box = tuple[float, float, float, float]
+
+
+class Locus(NamedTuple):
+    """The closed loop's poles, a row for each branch from mu to L; and what attracts them."""
+
+    title: str
+    branches: Complex
+    rate: float
+    loop_poles: Complex
+    loop_zeros: Complex
+    output_zeros: Complex
+
+
+class Response(NamedTuple):
+    """Gains over `omega`: at mu, at L, and the largest from mu to L. Empty under divergence."""
+
+    title: str
+    omega: Array
+    curves: tuple[Array, Array, Array]
+    peak: tuple[Array, Array]
+
+
+class Run(NamedTuple):
+    """An error, and the signed root of the suboptimality that it causes."""
+
+    title: str
+    error: Array
+    output: Array
+
+
+class Place(NamedTuple):
+    """Pairs of speed and gain: the method's, the front's, and those of named methods."""
+
+    title: str
+    own: tuple[float, float]
+    front: tuple[Array, Array]
+    marks: Sequence[tuple[str, float, float]]
+
+
+class _Panel:
+    def __init__(self, figure: LayeredFigure, box: _Box, name: str, x: str, y: str) -> None:
+        self.axes = figure.add_axes(box, label=name, xlabel=x, ylabel=y)
+        self.axes.grid(True, alpha=0.25)
+        self._live = figure.live
+        self._title = figure.live(figure.text(box[0], box[1] + box[3] + 0.012, "", weight="bold"))
+        self._colored: list[Line2D] = []
+
+    def _line(self, label: str, style: str = "-", color: str | None = None, **look: Any) -> Line2D:
+        """A live line. Without a color of its own it takes the method's."""
+        (line,) = self.axes.plot([], [], style, label=label, color=color or "0.2", **look)
+        if color is None:
+            self._colored.append(line)
+        return self._live(line)
+
+    def _legend(self, handles: list[Any], **where: Any) -> None:
+        self.axes.legend(handles=handles, fontsize="small", frameon=False, **where)
+
+    def _gain_axis(self, bottom: float, top: float) -> None:
+        powers = 10.0 ** np.arange(math.floor(math.log10(top)) + 1)
+        powers = powers[:: math.ceil(len(powers) / 4)]
+        ticks = [tick for tick in (*-powers, 0, 0.1, *powers, top) if tick >= bottom]
+        if bottom < 0:
+            ticks.remove(0.1)
+        self.axes.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
+        self.axes.yaxis.set_minor_locator(NullLocator())
+        self.axes.set_ylim(bottom, top)
+
+    def _paint(self, title: str, color: str) -> None:
+        self._title.set(text=title, color=ALARM if color == ALARM else "black")
+        for line in self._colored:
+            line.set_color(color)
+
+
+class LocusPanel(_Panel):
+    """The root locus, with the unit circle and the circle of the rate."""
+
+    def __init__(self, figure: LayeredFigure, box: _Box) -> None:
+        super().__init__(figure, box, "root locus", "real part", "imaginary part")
+        self.axes.set(xlim=(-1.6, 1.3), ylim=(-1.3, 1.3), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
+        self.axes.set_aspect("equal", anchor="W")
+        (circle,) = self.axes.plot(_TURN.real, _TURN.imag, "k", linewidth=1, label="unit circle")
+        hollow = {"color": "0.2", "fillstyle": "none"}
+        self._lines = [
+            self._line("rate", ":", color="0.5", linewidth=1),
+            self._line("μ to L", linewidth=2.2),
+            self._line("at μ", "o", markersize=7),
+            self._line("at L", "s", markersize=7),
+            self._line("loop pole", "x", color="0.2", markersize=7),
+            self._line("loop zero", "o", **hollow),
+            self._line("output zero", "D", markersize=8, **hollow),
+        ]
+        where = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "borderaxespad": 0.1}
+        self._legend([circle, *self._lines], handlelength=1.2, handletextpad=0.4, **where)
+
+    def show(self, locus: Locus, color: str) -> None:
+        """Move the poles."""
+        _, branches, rate, *roots = locus
+        apart = np.column_stack([branches, np.full(len(branches), np.nan)]).ravel()
+        points = (rate * _TURN, apart, branches[:, 0], branches[:, -1], *roots)
+        for line, z in zip(self._lines, points, strict=True):
+            line.set_data(np.real(z), np.imag(z))
+        self._paint(locus.title, color)
+
+
+class ResponsePanel(_Panel):
+    """The frequency response, with the floor."""
+
+    def __init__(self, figure: LayeredFigure, box: _Box) -> None:
+        super().__init__(figure, box, "response", "frequency ω, rad per step", "gain, in floors")
+        self.axes.set(xlim=(0, math.pi), yscale="log")
+        self.axes.set_xticks(np.linspace(0, math.pi, 5), ["0", "π/4", "π/2", "3π/4", "π"])
+        self.axes.axhline(1, color="k", linewidth=1)
+        self.axes.text(0.45 * math.pi, 1.1, "floor", ha="center", va="bottom", fontsize="small")
+        self._curves = [
+            self._line("at μ", "--", linewidth=1.2),
+            self._line("at L", linewidth=1.2),
+            self._line("worst λ", linewidth=4.5, alpha=0.35),
+        ]
+        self._peak = self._line("peak", "o", clip_on=False)
+        self._legend(self._curves, loc="upper left", ncols=3, columnspacing=1, borderaxespad=0.2)
+
+    def scale(self, top: float) -> None:
+        """Show gains up to `top`."""
+        self._gain_axis(0.02, top)
+
+    def show(self, response: Response, color: str) -> None:
+        """Move the curves. A peak beyond the axes stays on their edge."""
+        _, omega, curves, (at, gain) = response
+        for line, curve in zip(self._curves, curves, strict=True):
+            line.set_data(omega, curve)
+        self._peak.set_data(at, np.fmin(gain, self.axes.get_ylim()[1]))
+        self._paint(response.title, color)
+
+
+class RunPanel(_Panel):
+    """A run from the minimizer, on an axis that is linear up to the floor."""
+
+    def __init__(self, figure: LayeredFigure, box: _Box) -> None:
+        super().__init__(figure, box, "run", "step k", "±√(f − f*), in floors")
+        self.axes.set_yscale("symlog", linthresh=1, linscale=0.7)
+        self._output = self._line("response", linewidth=1.3)
+        self._error = self._line("error w", ".", color="0.45", markersize=3.5)
+        self._legend([self._error, self._output], loc="lower left", ncols=2, borderaxespad=0.1)
+
+    def scale(self, top: float, steps: int) -> None:
+        """Show gains up to `top`, for so many `steps`."""
+        self._gain_axis(-top, top)
+        self.axes.set_xlim(0, steps)
+
+    def show(self, run: Run, color: str) -> None:
+        """Move both signals."""
+        for line, signal in ((self._error, run.error), (self._output, run.output)):
+            line.set_data(np.arange(len(signal)), signal)
+        self._paint(run.title, color)
+
+
+class PlacePanel(_Panel):
+    """The method among the named ones, and against the front."""
+
+    _ROWS = 3  # of labels under the floor, where most methods crowd
+
+    def __init__(self, figure: LayeredFigure, box: _Box, names: Sequence[str]) -> None:
+        super().__init__(
+            figure, box, "front", "speed 1 − ρ, as a share of the best", "gain, in floors"
+        )
+        self.axes.set(xlim=(-0.08, 1.14), yscale="log")
+        self.axes.axhline(1, color="k", linewidth=1)
+        self._front = self._line("front of α, β, ν", color=method_color("GMM"), linewidth=2.2)
+        self._marks, self._inches = {}, figure.dpi_scale_trans
+        for name in names:
+            color = method_color(name)
+            text = self.axes.text(0, 1, name, color=color, fontsize="small")
+            self._marks[name] = self._line(name, "o", color=color, markersize=5), self._live(text)
+        self._own = self._line("this method", "*", markersize=16, mec="k", mew=0.6, clip_on=False)
+        self._legend([self._own, self._front], loc="upper right", ncols=2, markerscale=0.7,
+                     borderaxespad=0.2, columnspacing=1)  # fmt: skip
+
+    def scale(self, top: float) -> None:
+        """Show gains up to `top`."""
+        self._gain_axis(top**-0.36, top)
+
+    def show(self, place: Place, color: str) -> None:
+        """Move the marks. A method beyond the axes stays on their edge."""
+        self._front.set_data(*place.front)
+        at_floor = 0
+        for name, speed, gain in sorted(place.marks, key=lambda mark: mark[1]):
+            dot, text = self._marks[name]
+            dot.set_data([speed], [gain])
+            if gain > 1.001:
+                align, right, up = "left", 9, 2.0
+            else:
+                align, right, up = "center", 0, -14 - 9.5 * (at_floor % self._ROWS)
+                at_floor += 1
+            shift = ScaledTranslation(right / 72, up / 72, self._inches)
+            text.set(position=(speed, gain), ha=align, transform=self.axes.transData + shift)
+        speed, gain = place.own
+        self._own.set_data([max(speed, 0)], [min(gain, self.axes.get_ylim()[1])])
+        self._own.set_visible(gain < math.inf)
+        self._paint(place.title, color)

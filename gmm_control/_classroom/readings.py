@@ -1,0 +1,152 @@
+"""All that the dashboard shows of a method, as arrays and words. Nothing here draws."""
+
+# ruff: noqa: RUF001
+
+import itertools
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.signal import lfilter
+
+from .._analysis.margins import margins
+from .._analysis.norms import Peak, convergence_rate, gain_floor, hinf_norm, peak, slowest
+from .._checks import Array
+from .._design.choose import pareto_front
+from .._display import rate_text
+from .._interval import Interval
+from .._linear import AnyMethod, label, recursion_of
+from .._mode import mode_of
+from .._mode.expansions import offset
+from .._mode.open_loop import open_loop, worst_step
+from .._plots.dashboard import Readings
+from .._plots.panels import Locus, Place, Response, Run
+from .._polynomial import roots
+from .._tunings import standard_methods
+
+# Samples of 0 to 1 that crowd at both ends. There tuned methods have double poles, which part as a
+# square root, and their sharpest peaks. This many look smooth in a panel.
+_SAMPLES = (1 - np.cos(np.linspace(0, math.pi, 161))) / 2
+_FRONT_POINTS = 5  # each is a design of some milliseconds, and the front is nearly straight
+_LONGEST_RUN = 1000  # steps; more than a panel has pixels
+_LONGEST_NAME = 48  # characters that fit beside the verdict
+
+
+def readings(method: AnyMethod, curvatures: Interval) -> Readings:
+    """The numbers and the four panels, for every curvature from mu to L."""
+    rate, slowest_curvature = slowest(method, curvatures)
+    top = peak(method, curvatures) if rate < 1 else None
+    floors = top.gain / gain_floor(curvatures.mu) if top else math.inf
+    # Heavy ball's gain in floors and its settling time grow as the root of kappa. The axes follow
+    # in jumps, 3, 10, 30 and so on, so that they are seldom drawn anew.
+    decades, half = divmod(max(math.ceil(math.log10(curvatures.kappa) - 1e-9), 1), 2)
+    steps = min(10**decades * (30 if half else 10), _LONGEST_RUN)
+    highest = 10**decades * (10 if half else 3)
+
+    found = margins(method, curvatures)
+    numbers = {
+        "rate ρ": rate_text(rate),
+        "gain": f"{top.gain:.4g}" if top else "∞",
+        "gain margin": f"{found.gain:.4g}",
+        "phase margin": f"{found.phase:.3g}°",
+        "delay margin, steps": f"{found.delay:g}",
+        "relative error borne": f"{100 * found.relative_noise:.3g}%",
+    }
+    name = label(method)
+    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    problem = f"μ = {curvatures.mu:.4g} to L = {curvatures.L:.4g}"
+    verdict = f"{'converges' if top else 'DIVERGES'} on quadratics, {problem}"
+    with np.errstate(all="ignore"):
+        panels = (
+            _locus(method, curvatures, rate, slowest_curvature),
+            _response(method, curvatures, top),
+            _run(method, curvatures, top, slowest_curvature, steps, highest),
+            _place(curvatures, rate, floors),
+        )
+    return Readings(name, verdict, top is None, numbers, *panels, highest, steps)
+
+
+def _locus(method: AnyMethod, curvatures: Interval, rate: float, slowest_at: float) -> Locus:
+    mu, L = curvatures.mu, curvatures.L
+    between = np.append(mu + (L - mu) * _SAMPLES, [*np.geomspace(mu, L, 40), slowest_at])
+    poles = mode_of(method, np.unique(between.clip(mu, L))).poles().T
+    for before, after in itertools.pairwise(poles):
+        after[:] = after[linear_sum_assignment(abs(before[:, None] - after) ** 2)[1]]
+    N, D, R = recursion_of(method).polynomials()
+    zeros, output_zeros = roots(N), roots(R)
+    # A zero at the origin only shifts the output in time.
+    output_zeros = output_zeros[(output_zeros != 0) & ~np.isin(output_zeros, zeros)]
+    title = "All poles are inside the circle"
+    if rate >= 1:
+        title = f"A pole {_at(slowest_at, curvatures)} is unstable"
+    return Locus(title, poles.T, rate, np.append(roots(D), 1), zeros, output_zeros)
+
+
+def _response(method: AnyMethod, curvatures: Interval, top: Peak | None) -> Response:
+    if top is None:
+        none = np.empty(0)
+        return Response("No response: the gain is infinite", none, (none, none, none), (none, none))
+    mu, L, floor, loop = curvatures.mu, curvatures.L, gain_floor(curvatures.mu), open_loop(method)
+    resonances = abs(np.angle(mode_of(method, np.array([mu, L])).poles()))
+    omega = np.unique([*math.pi * _SAMPLES, *resonances.flat, top.omega])
+    worst = np.clip(worst_step(loop.at(offset(omega)), "suboptimality") / loop.alpha, mu, L)
+    at_mu, at_L, largest = (
+        mode_of(method, curvature).magnitude(omega, "suboptimality") / floor
+        for curvature in (mu, L, worst)
+    )
+    size = f"{top.gain / floor:.3g}"
+    at = "π" if top.omega == math.pi else f"{top.omega:.3g}"
+    title = f"Peak of {size} floors at ω = {at}" if top.omega else "The peak is the floor, at ω = 0"
+    mark = np.array([top.omega]), np.array([top.gain / floor])
+    return Response(title, omega, (at_mu, at_L, largest), mark)
+
+
+def _run(
+    method: AnyMethod,
+    curvatures: Interval,
+    top: Peak | None,
+    slowest_at: float,
+    steps: int,
+    highest: float,
+) -> Run:
+    """The worst error at a steady amplitude of 1, so that the response settles at the gain."""
+    k = np.arange(steps + 1)
+    if top:
+        curvature, error = top.eigenvalue, np.cos(top.omega * k)
+        kind = {0.0: "is constant", math.pi: "alternates"}.get(top.omega, "resonates")
+        title = f"The worst error {kind}, {_at(curvature, curvatures)}"
+    else:
+        curvature, error = slowest_at, np.where(k == 0, 1.0, 0.0)
+        title = f"One error {_at(curvature, curvatures)} never dies out"
+    mode = mode_of(method, curvature)
+    output = lfilter([0, *mode.numerator("suboptimality")], mode.denominator(), error)
+    output /= gain_floor(curvatures.mu)
+    if top is None and (outside := np.flatnonzero(~(abs(output) <= highest))).size:
+        output = output[: outside[0] + 1]  # it leaves the panel once, and does not fill it
+    return Run(title, error, output)
+
+
+def _place(curvatures: Interval, rate: float, floors: float) -> Place:
+    rates, gains, marks = _landscape(curvatures)
+    best = 1 - rates[-1]
+    speed = (1 - rate) / best
+    title = f"{speed:.0%} of the best speed" if rate < 1 else "Off the chart: it diverges"
+    marks = [(name, (1 - its_rate) / best, gain) for name, its_rate, gain in marks]
+    return Place(title, (speed, floors), ((1 - rates) / best, gains), marks)
+
+
+@lru_cache(maxsize=512)  # every stop of the slider of kappa
+def _landscape(curvatures: Interval) -> tuple[Array, Array, list[tuple[str, float, float]]]:
+    """Rates and gains in floors: of the front, and of the standard methods."""
+    front, floor = pareto_front(curvatures, points=_FRONT_POINTS), gain_floor(curvatures.mu)
+    marks = [
+        (label(method), convergence_rate(method, curvatures), hinf_norm(method, curvatures) / floor)
+        for method in standard_methods(curvatures).values()
+    ]
+    return front.rate, front.gain / floor, marks
+
+
+def _at(curvature: float, curvatures: Interval) -> str:
+    ends = {curvatures.L: "at L", curvatures.mu: "at μ"}
+    return ends.get(curvature, f"at λ = {curvature:.3g}")

@@ -1,0 +1,152 @@
+"""What the dashboard's controls stand for, and what each of them changes."""
+
+# ruff: noqa: RUF001
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from .._design.choose import fastest_method
+from .._interval import Interval
+from .._linear import AnyMethod, linear_method, recursion_of
+from .._method import Method
+from .._modifiers import averaged, delayed
+from .._plots.controls import Dial
+from .._recursion import taps
+from .._tunings import heavy_ball, standard_methods
+
+#: The preset that brings back the method which the dashboard was given.
+GIVEN = "yours"
+#: The one preset that needs the solver, so that it does not follow the slider of kappa.
+CERTIFIED = "certified GMM"
+
+_DESIGNS: dict[str, Callable[[Interval], Method]] = {
+    "designed HB": lambda curvatures: fastest_method(curvatures, family="hb"),
+    "designed GMM": fastest_method,
+    CERTIFIED: lambda curvatures: fastest_method(curvatures, objective="convex", progress=False),
+}
+# A redraw finds the poles of some hundred modes. Past this order it no longer follows the mouse.
+_LARGEST_ORDER = 20
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A method before its delay and its midpoint, and the preset that it came from, if any."""
+
+    curvatures: Interval
+    base: AnyMethod
+    delay: int = 0
+    midpoint: bool = False
+    preset: str | None = None
+
+    @classmethod
+    def of(cls, method: AnyMethod | None, curvatures: Interval) -> "Settings":
+        """The settings that show `method`; by default heavy ball."""
+        method = heavy_ball(curvatures) if method is None else method
+        if (order := recursion_of(method).order) > _LARGEST_ORDER:
+            raise ValueError(
+                f"method has order {order}, and the dashboard follows the mouse only up to order "
+                f"{_LARGEST_ORDER}; use compare and margins, which have plots too"
+            )
+        base, delay, midpoint = _taken_apart(method)
+        # Presets coincide at small kappa, and a name of the user's own must stay.
+        for name in preset_names():
+            if name != CERTIFIED and base.name in (None, name) and _tuned(name, curvatures) == base:
+                return cls(curvatures, _tuned(name, curvatures), delay, midpoint, name)
+        return cls(curvatures, base, delay, midpoint, GIVEN)
+
+    @cached_property
+    def method(self) -> AnyMethod:
+        """The method that runs."""
+        method = delayed(self.base, self.delay) if self.delay else self.base
+        return averaged(method) if self.midpoint else method
+
+    def values(self) -> dict[str, float | None]:
+        """The value of each slider. A loop of another form has no beta and no nu."""
+        return {
+            "alpha": float(recursion_of(self.base).alpha) * self.curvatures.L,
+            **{name: getattr(self.base, name, None) for name in ("beta", "nu")},
+            "kappa": self.curvatures.kappa,
+            "delay": self.delay,
+        }
+
+    def dials(self) -> dict[str, Dial]:
+        """The sliders. They are finer where good methods crowd, and reach to these settings."""
+        usual = {
+            "alpha": ("α·L", _stops(0.002, (0.1, 0.002), (0.5, 0.005), (4.2, 0.01))),
+            "beta": ("β", _stops(0, (0.9, 0.005), (1.05, 0.002))),
+            "nu": ("ν", _stops(0, (1, 0.005), (5, 0.05))),
+            "kappa": ("κ", _stops(1, (10, 0.1), (100, 1), (1e3, 10), (1e4, 100))),
+            "delay": ("delay", _stops(0, (max(5, self.delay), 1))),
+        }
+        dials, values = {}, self.values()
+        for name, (label, stops) in usual.items():
+            if (value := values[name] or 0) > stops[-1]:
+                stops = np.append(stops, np.geomspace(stops[-1], value, len(stops) // 4)[1:])
+            dials[name] = Dial(label, stops)
+        return dials
+
+    def changed(self, control: str, value: Any) -> "Settings":
+        """After a move of one control. Kappa moves mu and keeps L, and a preset is tuned anew."""
+        L = self.curvatures.L
+        if control == "midpoint":
+            return replace(self, midpoint=value)
+        if control == "delay":
+            return replace(self, delay=round(value))
+        if control == "preset":
+            return replace(self, base=_tuned(value, self.curvatures), preset=value)
+        if control == "kappa":
+            moved = replace(self, curvatures=Interval(L / value, L))
+            if self.preset == CERTIFIED:
+                return replace(moved, base=_with(self.base), preset=None)
+            return moved if self.preset in (None, GIVEN) else moved.changed("preset", self.preset)
+        base = _with(self.base, **{control: value / L if control == "alpha" else value})
+        return replace(self, base=base, preset=None)
+
+
+def preset_names() -> list[str]:
+    """The standard methods, and then the designed ones."""
+    return [*_standard(Interval(1, 1)), *_DESIGNS]
+
+
+@lru_cache(maxsize=64)
+def _tuned(preset: str, curvatures: Interval) -> Method:
+    return _DESIGNS[preset](curvatures) if preset in _DESIGNS else _standard(curvatures)[preset]
+
+
+def _standard(curvatures: Interval) -> dict[str, Method]:
+    return {str(method.name): method for method in standard_methods(curvatures).values()}
+
+
+def _with(base: AnyMethod, **parameters: float) -> AnyMethod:
+    """`base` without its name, and with other parameters. Alpha scales the gain of any loop."""
+    if isinstance(base, Method):
+        return replace(base, name=None, **parameters)
+    return linear_method(recursion_of(base)._replace(alpha=Fraction(parameters["alpha"])), None)
+
+
+def _taken_apart(method: AnyMethod) -> tuple[AnyMethod, int, bool]:
+    """The `Method`, the delay and the midpoint that make exactly `method`; else `method` itself."""
+    if not isinstance(method, Method):
+        recursion = recursion_of(method)
+        weights = taps(recursion.nu)
+        delay = int(np.flatnonzero(weights)[0])
+        beta, nu = float(sum(recursion.beta)), float(weights[delay] - 1)
+        for midpoint in (False, True) if min(beta, nu) >= 0 else ():
+            parts = Method(float(recursion.alpha), beta, nu), delay, midpoint
+            if recursion_of(Settings(Interval(1, 1), *parts).method) == recursion:
+                return parts
+    return method, 0, False
+
+
+def _stops(start: float, *stretches: tuple[float, float]) -> Array:
+    """From `start`, up to the end of each stretch in steps of its own."""
+    stops = [start]
+    for end, step in stretches:
+        stops += list(np.linspace(stops[-1], end, round((end - stops[-1]) / step) + 1)[1:])
+    return np.round(stops, 6)

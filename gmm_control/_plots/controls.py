@@ -26,6 +26,10 @@ class Dial(NamedTuple):
     stops: Array
 
 
+class _Slider(Slider):
+    drawon = False  # already while it is made, or each one would draw the half-built figure
+
+
 class Controls:
     """Buttons for presets, sliders, a switch, and a button with an answer below it.
 
@@ -118,8 +122,7 @@ class Controls:
         bottom = _SLIDERS_TOP - (index + 1) * _SLIDER_HEIGHT
         box = (_LEFT + 0.045, bottom, _WIDTH - 0.1, 0.8 * _SLIDER_HEIGHT)
         axes = self._figure.add_axes(box, label=name)
-        slider = Slider(axes, label, 0, len(stops) - 1, valstep=1, valfmt="%g", initcolor="none")
-        slider.drawon = False
+        slider = _Slider(axes, label, 0, len(stops) - 1, valstep=1, valfmt="%g", initcolor="none")
         for part in (slider.poly, *axes.lines, slider.valtext):
             self._figure.live(part)
         slider.label.set_x(-0.05)

@@ -28,7 +28,9 @@ from .._tunings import standard_methods
 # Samples of 0 to 1 that crowd at both ends. There tuned methods have double poles, which part as a
 # square root, and their sharpest peaks. This many look smooth in a panel.
 _SAMPLES = (1 - np.cos(np.linspace(0, math.pi, 161))) / 2
-_FRONT_POINTS = 5  # each is a design of some milliseconds, and the front is nearly straight
+# Each is a design of some milliseconds. The front's rate is so nearly linear in 1/gain that three
+# place it within 1% of the best speed, which is two pixels.
+_FRONT_POINTS = 3
 _LONGEST_RUN = 1000  # steps; more than a panel has pixels
 _LONGEST_NAME = 48  # characters that fit beside the verdict
 
@@ -144,7 +146,8 @@ def _landscape(curvatures: Interval) -> tuple[Array, Array, list[tuple[str, floa
         (label(method), convergence_rate(method, curvatures), hinf_norm(method, curvatures) / floor)
         for method in standard_methods(curvatures).values()
     ]
-    return front.rate, front.gain / floor, marks
+    gains = np.geomspace(front.gain[0], front.gain[-1], 30)
+    return np.interp(-1 / gains, -1 / front.gain, front.rate), gains / floor, marks
 
 
 def _at(curvature: float, curvatures: Interval) -> str:

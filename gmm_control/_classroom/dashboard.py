@@ -14,7 +14,7 @@ from .._interval import Interval, takes_curvatures
 from .._linear import AnyMethod, MethodLike, as_method, label
 from .._plots.colors import method_color
 from .._plots.controls import Controls
-from .._plots.dashboard import SIZE, Display
+from .._plots.dashboard import SIZE, STYLE, Display
 from .._plots.layered import LayeredFigure
 from .._plots.panels import ALARM
 from .readings import readings
@@ -24,8 +24,6 @@ from .settings import CERTIFIED, GIVEN, Settings, preset_names
 DEFAULT = Interval(0.5, 30)
 
 _UNNAMED = "#4A6785"  # a slate that no named method has
-# The layout is in fixed shares of the figure, so the user's type sizes and engine must not apply.
-_STYLE: Any = ["default", {"font.size": 10, "xtick.labelsize": 9, "ytick.labelsize": 9}]
 _QUIET = "0.35"
 _INVITATION = "All else here holds on quadratics only.", _QUIET
 
@@ -45,9 +43,9 @@ class Dashboard:
     def __init__(self, curvatures: Interval, method: AnyMethod | None, window: bool = True) -> None:
         self._first = self._settings = Settings.of(method, curvatures)
         self._shown: Settings | None = None
-        first = readings(self.method, curvatures)  # bad input fails here, before there is a window
+        first = readings(self._first)  # bad input fails here, before there is a window
         presets = preset_names() + [GIVEN] * (self._first.preset == GIVEN)
-        with plt.style.context(_STYLE):
+        with plt.style.context(STYLE):
             if window:
                 figure = cast(LayeredFigure, plt.figure(figsize=SIZE, FigureClass=LayeredFigure))
             else:
@@ -60,6 +58,10 @@ class Dashboard:
         self.figure: Figure = figure
         if figure.canvas.manager:
             figure.canvas.manager.set_window_title("gmm-control explore")
+        if hasattr(canvas := cast(Any, figure.canvas), "toolbar_position"):
+            # That of ipympl would cover the method's name whenever the pointer is on the figure.
+            canvas.toolbar_position, canvas.toolbar_visible = "bottom", True
+            canvas.header_visible = False
 
     @property
     def method(self) -> AnyMethod:
@@ -93,9 +95,10 @@ class Dashboard:
         return _INVITATION
 
     def _refresh(self) -> None:
-        if (now := self._settings) is not self._shown:
+        now = self._settings
+        if self._display.fit() or now is not self._shown:
             color = method_color(label(now.method)) or method_color(now.base.name) or _UNNAMED
-            self._display.show(readings(now.method, now.curvatures), color)
+            self._display.show(readings(now), color)
             self._controls.show(now.values(), now.midpoint, now.preset, color)
             self._shown = now
 

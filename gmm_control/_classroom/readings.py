@@ -24,6 +24,7 @@ from .._plots.dashboard import Readings
 from .._plots.panels import Locus, Place, Response, Run
 from .._polynomial import roots
 from .._tunings import standard_methods
+from .settings import Settings
 
 # Samples of 0 to 1 that crowd at both ends. There tuned methods have double poles, which part as a
 # square root, and their sharpest peaks. This many look smooth in a panel.
@@ -32,11 +33,12 @@ _SAMPLES = (1 - np.cos(np.linspace(0, math.pi, 161))) / 2
 # place it within 1% of the best speed, which is two pixels.
 _FRONT_POINTS = 3
 _LONGEST_RUN = 1000  # steps; more than a panel has pixels
-_LONGEST_NAME = 48  # characters that fit beside the verdict
+_LONGEST_NAME = 54  # characters that fit beside the verdict
 
 
-def readings(method: AnyMethod, curvatures: Interval) -> Readings:
+def readings(settings: Settings) -> Readings:
     """The numbers and the four panels, for every curvature from mu to L."""
+    method, curvatures = settings.method, settings.curvatures
     rate, slowest_curvature = slowest(method, curvatures)
     top = peak(method, curvatures) if rate < 1 else None
     floors = top.gain / gain_floor(curvatures.mu) if top else math.inf
@@ -53,9 +55,9 @@ def readings(method: AnyMethod, curvatures: Interval) -> Readings:
         "gain margin": f"{found.gain:.4g}",
         "phase margin": f"{found.phase:.3g}°",
         "delay margin, steps": f"{found.delay:g}",
-        "relative error borne": f"{100 * found.relative_noise:.3g}%",
+        "relative noise margin": f"{100 * found.relative_noise:.3g}%",
     }
-    name = label(method)
+    name = settings.name
     name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
     problem = f"μ = {curvatures.mu:.4g} to L = {curvatures.L:.4g}"
     verdict = f"{'converges' if top else 'DIVERGES'} on quadratics, {problem}"
@@ -86,10 +88,10 @@ def _locus(method: AnyMethod, curvatures: Interval, rate: float, slowest_at: flo
 
 
 def _response(method: AnyMethod, curvatures: Interval, top: Peak | None) -> Response:
-    if top is None:
-        none = np.empty(0)
-        return Response("No response: the gain is infinite", none, (none, none, none), (none, none))
     mu, L, floor, loop = curvatures.mu, curvatures.L, gain_floor(curvatures.mu), open_loop(method)
+    if top is None:
+        title, none = "No response: the gain is infinite", np.empty(0)
+        return Response(title, none, (none, none, none), (none, none), floor)
     resonances = abs(np.angle(mode_of(method, np.array([mu, L])).poles()))
     omega = np.unique([*math.pi * _SAMPLES, *resonances.flat, top.omega])
     worst = np.clip(worst_step(loop.at(offset(omega)), "suboptimality") / loop.alpha, mu, L)
@@ -101,7 +103,7 @@ def _response(method: AnyMethod, curvatures: Interval, top: Peak | None) -> Resp
     at = "π" if top.omega == math.pi else f"{top.omega:.3g}"
     title = f"Peak of {size} floors at ω = {at}" if top.omega else "The peak is the floor, at ω = 0"
     mark = np.array([top.omega]), np.array([top.gain / floor])
-    return Response(title, omega, (at_mu, at_L, largest), mark)
+    return Response(title, omega, (at_mu, at_L, largest), mark, floor)
 
 
 def _run(

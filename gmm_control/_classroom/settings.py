@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import Array
 from .._design.choose import fastest_method
 from .._interval import Interval
-from .._linear import AnyMethod, linear_method, recursion_of
+from .._linear import AnyMethod, label, linear_method, recursion_of
 from .._method import Method
 from .._modifiers import averaged, delayed
 from .._plots.controls import Dial
@@ -63,8 +63,16 @@ class Settings:
     @cached_property
     def method(self) -> AnyMethod:
         """The method that runs."""
-        method = delayed(self.base, self.delay) if self.delay else self.base
-        return averaged(method) if self.midpoint else method
+        return _put_together(self.base, self.delay, self.midpoint)
+
+    @property
+    def name(self) -> str:
+        """That of the method, with the symbols of any parameters that stand for a name."""
+        base = self.base
+        if not isinstance(base, Method) or base.name is not None:
+            return label(self.method)
+        symbols = f"α = {base.alpha:.4g}, β = {base.beta:.4g}, ν = {base.nu:.4g}"
+        return symbols + label(self.method).removeprefix(label(base))
 
     def values(self) -> dict[str, float | None]:
         """The value of each slider. A loop of another form has no beta and no nu."""
@@ -85,10 +93,10 @@ class Settings:
             "delay": ("delay", _stops(0, (max(5, self.delay), 1))),
         }
         dials, values = {}, self.values()
-        for name, (label, stops) in usual.items():
+        for name, (symbol, stops) in usual.items():
             if (value := values[name] or 0) > stops[-1]:
                 stops = np.append(stops, np.geomspace(stops[-1], value, len(stops) // 4)[1:])
-            dials[name] = Dial(label, stops)
+            dials[name] = Dial(symbol, stops)
         return dials
 
     def changed(self, control: str, value: Any) -> "Settings":
@@ -130,6 +138,11 @@ def _with(base: AnyMethod, **parameters: float) -> AnyMethod:
     return linear_method(recursion_of(base)._replace(alpha=Fraction(parameters["alpha"])), None)
 
 
+def _put_together(base: AnyMethod, delay: int, midpoint: bool) -> AnyMethod:
+    method = delayed(base, delay) if delay else base
+    return averaged(method) if midpoint else method
+
+
 def _taken_apart(method: AnyMethod) -> tuple[AnyMethod, int, bool]:
     """The `Method`, the delay and the midpoint that make exactly `method`; else `method` itself."""
     if not isinstance(method, Method):
@@ -138,9 +151,12 @@ def _taken_apart(method: AnyMethod) -> tuple[AnyMethod, int, bool]:
         delay = int(np.flatnonzero(weights)[0])
         beta, nu = float(sum(recursion.beta)), float(weights[delay] - 1)
         for midpoint in (False, True) if min(beta, nu) >= 0 else ():
-            parts = Method(float(recursion.alpha), beta, nu), delay, midpoint
-            if recursion_of(Settings(Interval(1, 1), *parts).method) == recursion:
-                return parts
+            base = Method(float(recursion.alpha), beta, nu)
+            if recursion_of(rebuilt := _put_together(base, delay, midpoint)) == recursion:
+                changes = label(rebuilt).removeprefix(label(base))
+                if method.name not in (None, rebuilt.name):
+                    base = replace(base, name=label(method).removesuffix(changes))
+                return base, delay, midpoint
     return method, 0, False
 
 

@@ -42,6 +42,7 @@ class Response(NamedTuple):
     omega: Array
     curves: tuple[Array, Array, Array]
     peak: tuple[Array, Array]
+    floor: float
 
 
 class Run(NamedTuple):
@@ -134,7 +135,7 @@ class ResponsePanel(_Panel):
         self.axes.set(xlim=(0, math.pi), yscale="log")
         self.axes.set_xticks(np.linspace(0, math.pi, 5), ["0", "π/4", "π/2", "3π/4", "π"])
         self.axes.axhline(1, color="k", linewidth=1)
-        self.axes.text(0.45 * math.pi, 1.1, "floor", ha="center", va="bottom", fontsize="small")
+        self._floor = self._live(self.axes.text(0.3, 1.2, "", fontsize="small"))
         self._curves = [
             self._line("at μ", "--", linewidth=1.2),
             self._line("at L", linewidth=1.2),
@@ -149,7 +150,8 @@ class ResponsePanel(_Panel):
 
     def show(self, response: Response, color: str) -> None:
         """Move the curves. A peak beyond the axes stays on their edge."""
-        _, omega, curves, (at, gain) = response
+        _, omega, curves, (at, gain), floor = response
+        self._floor.set_text(f"floor = {floor:.4g}")
         for line, curve in zip(self._curves, curves, strict=True):
             line.set_data(omega, curve)
         self._peak.set_data(at, np.fmin(gain, self.axes.get_ylim()[1]))
@@ -211,11 +213,12 @@ class PlacePanel(_Panel):
             dot, text = self._marks[name]
             dot.set_data([speed], [gain])
             if gain > 1.001:
-                align, right, up = "left", 9, 2.0
+                align, right, up = "left", 1, 0.25
             else:
-                align, right, up = "center", 0, -14 - 9.5 * (at_floor % self._ROWS)
+                align, right, up = "center", 0, -1.8 - 1.15 * (at_floor % self._ROWS)
                 at_floor += 1
-            shift = ScaledTranslation(right / 72, up / 72, self._inches)
+            em = float(text.get_fontsize()) / 72
+            shift = ScaledTranslation(right * em, up * em, self._inches)
             text.set(position=(speed, gain), ha=align, transform=self.axes.transData + shift)
         speed, gain = place.own
         self._own.set_data([max(speed, 0)], [min(gain, self.axes.get_ylim()[1])])

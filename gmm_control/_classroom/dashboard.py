@@ -11,7 +11,7 @@ from .. import _checks
 from .._certificates.certify import certify_gain, certify_rate
 from .._display import rate_text
 from .._interval import Interval, takes_curvatures
-from .._linear import AnyMethod, MethodLike, as_method, label
+from .._linear import AnyMethod, MethodLike, as_method
 from .._plots.colors import method_color
 from .._plots.controls import Controls
 from .._plots.dashboard import SIZE, STYLE, Display
@@ -54,7 +54,7 @@ class Dashboard:
             self._controls = Controls(figure, presets, self._first.dials(), self._on)
             figure.refresh = self._refresh  # this also keeps the widgets alive with their figure
             self._refresh()
-        self._controls.answer(*_INVITATION)
+        self._set_controls(*_INVITATION)
         self.figure: Figure = figure
         if figure.canvas.manager:
             figure.canvas.manager.set_window_title("gmm-control explore")
@@ -80,9 +80,9 @@ class Dashboard:
             self.figure.canvas.draw()
             self.figure.canvas.flush_events()
         try:
-            self._controls.answer(*self._obey(control, value))
+            self._set_controls(*self._obey(control, value))
         except ValueError as error:  # past a limit; in a notebook nobody would see it raised
-            self._controls.answer(str(error), ALARM)
+            self._set_controls(str(error), ALARM)
         self.figure.canvas.draw_idle()
 
     def _obey(self, control: str, value: Any) -> tuple[str, str]:
@@ -94,12 +94,14 @@ class Dashboard:
             self._settings = self._settings.changed(control, value)
         return _INVITATION
 
-    def _refresh(self) -> None:
+    def _set_controls(self, answer: str, color: str) -> None:
         now = self._settings
-        if self._display.fit() or now is not self._shown:
-            color = method_color(label(now.method)) or method_color(now.base.name) or _UNNAMED
-            self._display.show(readings(now), color)
-            self._controls.show(now.values(), now.midpoint, now.preset, color)
+        self._controls.show(now.values(), now.midpoint, now.preset, _color(now))
+        self._controls.answer(answer, color)
+
+    def _refresh(self) -> None:
+        if (now := self._settings) is not self._shown:
+            self._display.show(readings(now), _color(now))
             self._shown = now
 
 
@@ -153,6 +155,10 @@ def is_live(figure: Figure) -> bool:
     """Whether the figure is in a desktop window, or in a browser by way of WebAgg as in ipympl."""
     canvas = figure.canvas
     return bool(canvas.required_interactive_framework) or hasattr(canvas, "handle_event")
+
+
+def _color(settings: Settings) -> str:
+    return method_color(settings.name) or method_color(settings.base.name) or _UNNAMED
 
 
 def _certificate(method: AnyMethod, curvatures: Interval) -> tuple[str, str]:

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.text import Text
 
 from .._display import printable
 from .layered import LayeredFigure
@@ -23,9 +21,8 @@ from .panels import (
 
 #: In inches. At 100 dpi it fits a notebook on a laptop, and a projector of 1280 by 720.
 SIZE = (10.8, 6.4)
-_TICK_SIZE = 9
 #: The layout is in fixed shares of the figure, so the user's type sizes and engine must not apply.
-STYLE: Any = ["default", {"xtick.labelsize": _TICK_SIZE, "ytick.labelsize": _TICK_SIZE}]
+STYLE: Any = ["default", {"xtick.labelsize": 9, "ytick.labelsize": 9}]
 
 # In shares of the figure's width and height.
 _LEFT, _RIGHT, _WIDTH = 0.385, 0.725, 0.26
@@ -71,23 +68,6 @@ class Display:
         self._run = RunPanel(figure, (_LEFT, _LOWER, _WIDTH, _HEIGHT))
         self._place = PlacePanel(figure, (_RIGHT, _LOWER, _WIDTH, _HEIGHT), names)
         self._extent: tuple[float, int] | None = None
-        self._figure, self._zoom = figure, 1.0
-
-    def fit(self) -> bool:
-        """Let type and lines grow with the window, for a projector. Returns whether they had to."""
-        zoom = round(float(min(self._figure.get_size_inches() / SIZE)), 2)
-        if zoom in (0, self._zoom):
-            return False
-        factor, self._zoom = zoom / self._zoom, zoom
-        for artist in set(self._figure.findobj()):
-            if isinstance(artist, Text):
-                artist.set_fontsize(factor * float(artist.get_fontsize()))
-            elif isinstance(artist, Line2D):
-                artist.set_linewidth(factor * artist.get_linewidth())
-                artist.set_markersize(factor * artist.get_markersize())
-        for panel in (self._locus, self._response, self._run, self._place):
-            panel.axes.tick_params(labelsize=zoom * _TICK_SIZE)  # also of ticks that are not in use
-        return True
 
     def show(self, readings: Readings, color: str) -> None:
         """Update the artists. The axes are touched only if their extent has changed."""

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 _Artist = TypeVar("_Artist", bound=Artist)
+_LEAST_DPI = 30  # FreeType refuses type of less than a pixel
 
 
 class _Stamp(NamedTuple):
@@ -26,6 +27,8 @@ class LayeredFigure(Figure):
     This is blitting, but done inside `draw`. So a plain ``draw_idle`` is fast on every canvas that
     paints with Agg, the notebook's too, which cannot blit. A change to any other artist marks the
     figure as stale, and then all is drawn anew.
+
+    A larger window shows the same picture magnified, type and all, as a projector needs it.
     """
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -35,6 +38,8 @@ class LayeredFigure(Figure):
         self._live: list[Artist] = []
         self._background: Any = None
         self._stamps: dict[Text, _Stamp] = {}
+        self._inches, self._zooming = self.get_size_inches(), False
+        self.canvas.mpl_connect("resize_event", self._zoom)
 
     def live(self, artist: _Artist) -> _Artist:
         """Put an artist on top of the live layer. A text may change words, color and place."""
@@ -67,6 +72,19 @@ class LayeredFigure(Figure):
     def draw_without_rendering(self) -> None:
         super().draw_without_rendering()
         self._background = None  # nothing was painted, so the pixels kept are not ours
+
+    def set_size_inches(self, w: Any, h: Any = None, forward: bool = True) -> None:
+        super().set_size_inches(w, h, forward and not self._zooming)
+
+    def _zoom(self, _: Any) -> None:
+        """Trade inches for dots per inch. The window is not told, since its pixels stay."""
+        pixels = np.round(self.bbox.size)
+        dpi = max(round(min(pixels / self._inches)), _LEAST_DPI)
+        if dpi != self.dpi:
+            self._zooming = True
+            self.set_dpi(dpi)
+            self.set_size_inches(np.nextafter(pixels / dpi, np.inf))  # a canvas rounds down
+            self._zooming = False
 
     def _stamp(self, text: Text, renderer: Any) -> None:
         """Typesetting takes longer than all else together, so each wording is set only once."""

@@ -52,7 +52,7 @@ def readings(settings: Settings) -> Readings:
     numbers = {
         "rate ρ": rate_text(rate),
         "gain": f"{top.gain:.4g}" if top else "∞",
-        "gain margin": f"{found.gain:.4g}",
+        "gain margin": _factor_text(found.gain),
         "phase margin": f"{found.phase:.3g}°",
         "delay margin, steps": f"{found.delay:g}",
         "relative noise margin": f"{100 * found.relative_noise:.3g}%",
@@ -69,6 +69,12 @@ def readings(settings: Settings) -> Readings:
             _place(curvatures, rate, floors),
         )
     return Readings(name, verdict, top is None, numbers, *panels, highest, steps)
+
+
+def _factor_text(factor: float) -> str:
+    """With enough digits to tell it from 1."""
+    digits = 2 - math.floor(math.log10(factor - 1)) if 1 < factor < 1.01 else 4
+    return f"{factor:.{min(digits, 12)}g}"
 
 
 def _locus(method: AnyMethod, curvatures: Interval, rate: float, slowest_at: float) -> Locus:

@@ -55,7 +55,7 @@ class Controls:
         self._sliders = {name: self._slider(i, name) for i, name in enumerate(dials)}
         figure.canvas.mpl_connect("key_press_event", self._nudge)
 
-        axes = figure.add_axes((_LEFT, 0.235, _WIDTH, 0.05), label="midpoint")
+        axes = figure.add_axes((_LEFT, 0.235, _WIDTH, 0.05), label="midpoint", xticks=[], yticks=[])
         axes.set_axis_off()
         self._switch = CheckButtons(
             axes, ["report the midpoint of 2 iterates"], useblit=False,
@@ -67,6 +67,7 @@ class Controls:
         self._switch.on_clicked(lambda _: on("midpoint", self._switch.get_status()[0]))
 
         self._certify = self._button((_LEFT, 0.17, _WIDTH, 0.05), "Certify beyond quadratics")
+        self._certify.ax.set_label("certify")
         self._certify.on_clicked(lambda _: on("certify", None))
         self._answer = figure.live(figure.text(_LEFT, 0.155, "", va="top", parse_math=False))
 
@@ -121,7 +122,8 @@ class Controls:
         label, stops = self._dials[name]
         bottom = _SLIDERS_TOP - (index + 1) * _SLIDER_HEIGHT
         box = (_LEFT + 0.045, bottom, _WIDTH - 0.1, 0.8 * _SLIDER_HEIGHT)
-        axes = self._figure.add_axes(box, label=name)
+        # Hidden ticks would be made at the first click, and the whole figure drawn anew.
+        axes = self._figure.add_axes(box, label=name, xticks=[], yticks=[])
         slider = _Slider(axes, label, 0, len(stops) - 1, valstep=1, valfmt="%g", initcolor="none")
         for part in (slider.poly, *axes.lines, slider.valtext):
             self._figure.live(part)

@@ -83,7 +83,7 @@ class _Panel:
     def _gain_axis(self, bottom: float, top: float) -> None:
         powers = 10.0 ** np.arange(math.floor(math.log10(top)) + 1)
         powers = powers[:: math.ceil(len(powers) / 4)]
-        ticks = [tick for tick in (*-powers, 0, 0.1, *powers, top) if tick >= bottom]
+        ticks = [tick for tick in (*-powers, 0, 0.1, *powers) if tick >= bottom]
         if bottom < 0:
             ticks.remove(0.1)
         self.axes.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
@@ -170,8 +170,8 @@ class RunPanel(_Panel):
 
     def scale(self, top: float, steps: int) -> None:
         """Show gains up to `top`, for so many `steps`."""
-        self._gain_axis(-top, top)
-        self.axes.set_xlim(0, steps)
+        self._gain_axis(-(top**1.3), top)  # with room for the legend
+        self.axes.set(xlim=(0, steps), xticks=np.linspace(0, steps, 6))
 
     def show(self, run: Run, color: str) -> None:
         """Move both signals."""
@@ -184,12 +184,15 @@ class PlacePanel(_Panel):
     """The method among the named ones, and against the front."""
 
     _ROWS = 3  # of labels under the floor, where most methods crowd
+    _CROWDED = 1.2  # floors, below which a label beside its mark would cover the others
+    _LETTER = 0.03  # the width of one, as a speed
 
     def __init__(self, figure: LayeredFigure, box: _Box, names: Sequence[str]) -> None:
         super().__init__(
             figure, box, "front", "speed 1 − ρ, as a share of the best", "gain, in floors"
         )
         self.axes.set(xlim=(-0.08, 1.14), yscale="log")
+        self.axes.set_xticks(np.linspace(0, 1, 5), ["0", "25%", "50%", "75%", "100%"])
         self.axes.axhline(1, color="k", linewidth=1)
         self._front = self._line("front of α, β, ν", color=method_color("GMM"), linewidth=2.2)
         self._marks, self._inches = {}, figure.dpi_scale_trans
@@ -203,23 +206,28 @@ class PlacePanel(_Panel):
 
     def scale(self, top: float) -> None:
         """Show gains up to `top`."""
-        self._gain_axis(top**-0.36, top)
+        self._gain_axis(top**-0.42, top**1.15)  # with room for the labels and the legend
 
     def show(self, place: Place, color: str) -> None:
         """Move the marks. A method beyond the axes stays on their edge."""
         self._front.set_data(*place.front)
-        at_floor = 0
+        taken = [-math.inf] * self._ROWS  # the speed up to which each row is full
         for name, speed, gain in sorted(place.marks, key=lambda mark: mark[1]):
             dot, text = self._marks[name]
             dot.set_data([speed], [gain])
-            if gain > 1.001:
-                align, right, up = "left", 1, 0.25
-            else:
-                align, right, up = "center", 0, -1.8 - 1.15 * (at_floor % self._ROWS)
-                at_floor += 1
+            align, right, up = ("right", -0.6, 0.25) if 0.45 < speed < 0.99 else ("left", 1, 0.25)
+            if gain < self._CROWDED:
+                half = self._LETTER * (len(name) + 1) / 2
+                row = next((i for i, end in enumerate(taken) if end < speed - half), None)
+                if row is None:  # near kappa = 1, where all methods are alike
+                    text.set_text("")
+                    continue
+                align, right, up, taken[row] = "center", 0, -1.8 - 1.15 * row, speed + half
+                gain = 1
             em = float(text.get_fontsize()) / 72
             shift = ScaledTranslation(right * em, up * em, self._inches)
-            text.set(position=(speed, gain), ha=align, transform=self.axes.transData + shift)
+            text.set(text=name, position=(speed, gain), ha=align)
+            text.set_transform(self.axes.transData + shift)
         speed, gain = place.own
         self._own.set_data([max(speed, 0)], [min(gain, self.axes.get_ylim()[1])])
         self._own.set_visible(gain < math.inf)

@@ -32,7 +32,7 @@ _SAMPLES = (1 - np.cos(np.linspace(0, math.pi, 161))) / 2
 # Each is a design of some milliseconds. The front's rate is so nearly linear in 1/gain that three
 # place it within 1% of the best speed, which is two pixels.
 _FRONT_POINTS = 3
-_LONGEST_RUN = 1000  # steps; more than a panel has pixels
+_LONGEST_RUN = 400  # steps; more than a panel has pixels, and a zigzag is slow to paint
 _LONGEST_NAME = 54  # characters that fit beside the verdict
 
 

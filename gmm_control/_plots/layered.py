@@ -91,11 +91,11 @@ class LayeredFigure(Figure):
         look = text.get_text(), text.get_color(), text.get_horizontalalignment()
         anchor = np.round(text.get_transform().transform(text.get_position()))
         if text not in self._stamps or self._stamps[text].look != look:
-            self._scratch.clear()
             text.draw(self._scratch)
             box = text.get_window_extent(self._scratch).padded(3)  # accents and overhangs
             left, bottom, right, top = np.clip(box.extents, 0, None).astype(int)
-            pixels = np.asarray(self._scratch.buffer_rgba())[::-1][bottom:top, left:right].copy()
-            self._stamps[text] = _Stamp(look, (left, bottom) - anchor, pixels)
+            pixels = np.asarray(self._scratch.buffer_rgba())[::-1][bottom:top, left:right]
+            self._stamps[text] = _Stamp(look, (left, bottom) - anchor, pixels.copy())
+            pixels[:] = 0  # far less work than clearing all of it
         _, corner, pixels = self._stamps[text]
         renderer.draw_image(renderer.new_gc(), *(anchor + corner), pixels)

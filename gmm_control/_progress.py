@@ -31,11 +31,13 @@ class _NotebookLine:
     encoding = "utf-8"
 
     def __init__(self) -> None:
-        self._output = sys.modules["IPython.display"].display({}, raw=True, display_id=True)
+        from IPython.display import display
+
+        self._output = display({"text/plain": ""}, raw=True, display_id=True)
 
     def write(self, text: str) -> None:
         if text:
-            self._output.update({"text/plain": text.strip()} if text.strip() else {}, raw=True)
+            self._output.update({"text/plain": text.strip()}, raw=True)
 
     def flush(self) -> None:
         pass

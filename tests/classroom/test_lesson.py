@@ -87,4 +87,4 @@ board.method.name"""
     assert clicked[-1].data["text/plain"] == "'NAG'"
     # The search has shown its progress, and left nothing behind.
     assert any("certified design" in data.get("text/plain", "") for data in messages)
-    assert [output.data for output in searched] == [{}]
+    assert [output.data for output in searched] == [{"text/plain": ""}]

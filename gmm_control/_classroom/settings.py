@@ -22,7 +22,7 @@ from .._tunings import heavy_ball, standard_methods
 
 #: The preset that brings back the method which the dashboard was given.
 GIVEN = "yours"
-#: The one preset that needs the solver, so that it does not follow the slider of kappa.
+#: The one preset that needs the solver, so that it does not follow the sliders.
 CERTIFIED = "certified GMM"
 
 _DESIGNS: dict[str, Callable[[Interval], Method]] = {
@@ -104,17 +104,21 @@ class Settings:
         L = self.curvatures.L
         if control == "midpoint":
             return replace(self, midpoint=value)
-        if control == "delay":
-            return replace(self, delay=round(value))
         if control == "preset":
-            return replace(self, base=_tuned(value, self.curvatures), preset=value)
-        if control == "kappa":
+            delay = 0 if value == CERTIFIED else self.delay  # its proof is for no delay
+            return replace(self, base=_tuned(value, self.curvatures), delay=delay, preset=value)
+        if control == "delay":
+            moved = replace(self, delay=round(value))
+        elif control == "kappa":
             moved = replace(self, curvatures=Interval(L / value, L))
-            if self.preset == CERTIFIED:
-                return replace(moved, base=_with(self.base), preset=None)
-            return moved if self.preset in (None, GIVEN) else moved.changed("preset", self.preset)
-        base = _with(self.base, **{control: value / L if control == "alpha" else value})
-        return replace(self, base=base, preset=None)
+        else:
+            base = _with(self.base, **{control: value / L if control == "alpha" else value})
+            return replace(self, base=base, preset=None)
+        if self.preset in (None, GIVEN):
+            return moved
+        if self.preset == CERTIFIED:
+            return replace(moved, base=_with(self.base), preset=None)
+        return moved.changed("preset", self.preset)
 
 
 def preset_names() -> list[str]:

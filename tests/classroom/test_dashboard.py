@@ -159,6 +159,15 @@ def test_dragging_never_calls_a_solver(monkeypatch):
         user.picture()
 
 
+def test_a_design_is_not_called_certified_under_another_delay():
+    user = User(1, 10)
+    user.click("certified GMM")
+    user.click("delay", 0.2)
+    assert "certified" not in user.words()
+    user.click("certified GMM")
+    assert gmm.certify_rate(user.board.method, 1, 10).status == "certified"
+
+
 def test_a_refusal_is_written_on_the_figure(monkeypatch):
     def refuse(*_):
         raise ValueError("past a $limit$; " + "and so on " * 50)

@@ -10,7 +10,6 @@ from .._classroom.dashboard import DEFAULT, Dashboard, is_live
 from .._display import printable
 from .._interval import Interval
 from .._linear import AnyMethod, label
-from .._quadratic.quadratic import Quadratic
 from .._tunings import standard_methods
 from .methods import add_methods, given_methods, method_data
 from .problem import add_problem, given_problem, problem_data
@@ -49,7 +48,7 @@ def run(arguments: Namespace) -> Report:
         board.figure.savefig(arguments.save, dpi=_DPI)
     name, mu, L = label(board.method), board.curvatures.mu, board.curvatures.L
     done = "closed at" if arguments.save is None else f"wrote {printable(arguments.save)}:"
-    data = problem_data(problem if board.curvatures == curvatures else Quadratic([mu, L]))
+    data = problem_data(problem if board.curvatures == curvatures else board.curvatures)
     data |= {"method": method_data(name, board.method), "saved": arguments.save}
     return Report(f"{done} {name} for mu = {mu:.6g}, L = {L:.6g}", data)
 

@@ -15,6 +15,7 @@ GROUPS = (
     "scale",
     "files",
     "validation",
+    "dashboard",
 )
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -32,6 +32,7 @@ from ._analysis.spectral_sets import spectral_value_set
 from ._analysis.worst_case import worst_case_input
 from ._certificates.certify import certify_gain, certify_noise, certify_rate
 from ._certificates.cycles import find_cycle
+from ._classroom.dashboard import explore
 from ._compare import compare
 from ._design.choose import fastest_method, most_robust_method, pareto_front
 from ._design.tradeoff import nesterov_tradeoff
@@ -84,6 +85,7 @@ __all__ = [
     "cross_check",
     "delayed",
     "explicit_gain_bound",
+    "explore",
     "fastest_gradient_descent",
     "fastest_method",
     "fastest_nesterov",

@@ -14,6 +14,7 @@ from ._analysis.spectral_sets import SpectralValueSet
 from ._analysis.worst_case import WorstCaseInput
 from ._certificates.cycles import Cycle
 from ._certificates.results import Certificate, GainCertificate, NoiseCertificate, RateCertificate
+from ._classroom.dashboard import Dashboard
 from ._compare import Comparison, ComparisonRow
 from ._design.choose import ParetoFront
 from ._design.tradeoff import Tradeoff
@@ -29,6 +30,7 @@ __all__ = [
     "ComparisonRow",
     "CrossCheck",
     "Cycle",
+    "Dashboard",
     "GainCertificate",
     "Margins",
     "NoiseCertificate",

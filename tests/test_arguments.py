@@ -119,6 +119,7 @@ MATRIX_CLOTHES = [
 VECTOR_CLOTHES = [np.array, np.float32, tuple, pd.Series, np.asmatrix]
 
 
+@pytest.mark.filterwarnings("ignore:the dashboard is a still picture")
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)
 @settings(max_examples=4)

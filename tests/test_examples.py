@@ -1,12 +1,9 @@
-import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import matplotlib.image
-import nbclient
-import nbformat
 import pytest
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -51,31 +48,3 @@ def test_formats(suffix, start, tmp_path):
 def test_nothing_is_written_unless_a_folder_is_named(tmp_path):
     run("worst_inputs", tmp_path)
     assert os.listdir(tmp_path) == []
-
-
-def test_notebook(tmp_path, monkeypatch):
-    kernel = tmp_path / "kernels" / "here"
-    kernel.mkdir(parents=True)
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    (kernel / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    monkeypatch.delenv("MPLBACKEND")
-
-    notebook = nbformat.read(EXAMPLES / "explore.ipynb", as_version=4)
-    # A widget swallows errors, so also call its function directly: as it starts, and divergent.
-    moves = "controls.children[0].value = 2\nprint(controls.kwargs['alpha'])"
-    for source in (moves, "explore(1.5, 0.7, 0, 30)", "explore(4, 0.2, 1.2, 1)"):
-        notebook.cells.append(nbformat.v4.new_code_cell(source))
-    client = nbclient.NotebookClient(notebook, kernel_name="here", timeout=120)
-    # nbclient's stand-in for the Output widget can stall the kernel. Without it, what a widget
-    # shows lands among the outputs of the cell.
-    client.comm_open_handlers.clear()
-    client.execute(cwd=tmp_path)
-
-    first, *_, moved, convergent, divergent = (c.outputs for c in notebook.cells if "outputs" in c)
-    assert "<table" in first[-1].data["text/html"]
-    assert "image/png" in moved[0].data  # the slider has redrawn the figure
-    assert moved[-1].text == "2.0\n"
-    assert "image/png" in convergent[0].data
-    assert "<table" in convergent[1].data["text/html"]
-    assert "image/png" in divergent[0].data

@@ -13,8 +13,8 @@ SOURCE = Path(gmm.__file__).parent
 LAYERS = """
     _version _limits _checks _display _progress _signals _plots _interval _polynomial _recursion
     _loops _method _linear _modifiers _tunings _files _quadratic _mode _analysis _systems
-    _validation _simulation problems _sdp _certificates _paper _design _compare results _cli
-    __main__ __init__
+    _validation _simulation problems _sdp _certificates _paper _design _compare _classroom
+    results _cli __main__ __init__
 """.split()  # noqa: SIM905
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from . import certify, compare, design, export, grade, margins
+from . import certify, compare, design, explore, export, grade, lesson, margins
 
 #: Each is a module with `add_arguments(parser)`, and `run(arguments)`, which returns a `Report`.
 _COMMANDS = {
@@ -16,6 +16,8 @@ _COMMANDS = {
     "design": design,
     "export": export,
     "grade": grade,
+    "explore": explore,
+    "lesson": lesson,
 }
 
 

@@ -42,7 +42,7 @@ from ._method import Method
 from ._modifiers import averaged, delayed, filtered
 from ._paper.bounds import matrix_inequality_bound, matrix_inequality_rate
 from ._paper.explicit import explicit_gain_bound
-from ._quadratic.quadratic import Quadratic
+from ._quadratic.value import Quadratic
 from ._simulation.adversary import adversarial_response
 from ._simulation.objective import Objective
 from ._simulation.simulate import simulate

@@ -22,7 +22,7 @@ from ._linear import AnyMethod, LinearMethod, MethodLike, as_method, label, para
 from ._loops import SYSTEMS
 from ._method import Method
 from ._plots.tradeoffs import plot_tradeoffs
-from ._quadratic.quadratic import Quadratic, QuadraticLike, as_curvatures
+from ._quadratic.value import Quadratic, QuadraticLike, as_curvatures
 from ._systems.cross_check import CrossCheck, cross_check
 
 _RESULTS = ("rate", "gain", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda")

@@ -21,7 +21,7 @@ from .._mode.open_loop import OpenLoop, open_loop
 from .._mode.search import maximize, on_circle, samples
 from .._modifiers import delayed
 from .._plots.nyquist import plot_nyquist
-from .._quadratic.quadratic import QuadraticLike, as_curvatures
+from .._quadratic.value import QuadraticLike, as_curvatures
 from .radii import relative_noise_margin
 from .worst_mode import converges, worst_mode
 

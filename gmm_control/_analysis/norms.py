@@ -12,7 +12,7 @@ from .._interval import Curvatures
 from .._linear import AnyMethod, MethodLike, as_method
 from .._mode import mode_of, mode_type
 from .._mode.interface import OUTPUTS, Worst
-from .._quadratic.quadratic import QuadraticLike, as_curvatures, as_quadratic
+from .._quadratic.value import QuadraticLike, as_curvatures, as_quadratic
 from .worst_mode import converges, worst_mode
 
 

@@ -12,7 +12,7 @@ from .._checks import Array
 from .._display import Result, curvature_text, data_frame
 from .._mode.second_order import SecondOrderMode, require_no_underflow
 from .._plots.maps import plot_parameter_map
-from .._quadratic.quadratic import QuadraticLike, as_curvatures
+from .._quadratic.value import QuadraticLike, as_curvatures
 from .norms import gain_floor
 
 _NAMES = ("alpha", "beta", "nu")

@@ -13,7 +13,7 @@ from .._display import Result
 from .._interval import Curvatures
 from .._linear import MethodLike, as_method, require_three_parameters
 from .._mode import mode_of
-from .._quadratic.quadratic import (
+from .._quadratic.value import (
     Quadratic,
     QuadraticLike,
     as_curvatures,

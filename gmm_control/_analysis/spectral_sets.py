@@ -16,7 +16,7 @@ from .._linear import AnyMethod, MethodLike, as_method, label, order_of
 from .._mode import mode_of
 from .._mode.open_loop import open_loop
 from .._plots.planes import plot_spectral_sets
-from .._quadratic.quadratic import QuadraticLike, as_quadratic
+from .._quadratic.value import QuadraticLike, as_quadratic
 
 
 @dataclass(frozen=True, repr=False, eq=False)

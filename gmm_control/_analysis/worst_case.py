@@ -15,7 +15,7 @@ from .._linear import AnyMethod, MethodLike, as_method, label, recursion_of
 from .._mode import mode_of
 from .._mode.damped import damped_cosine
 from .._plots.signals import plot_worst_case
-from .._quadratic.quadratic import QuadraticLike, as_quadratic, eigenvector
+from .._quadratic.value import QuadraticLike, as_quadratic, eigenvector
 from .._signals import INPUT, OUTPUT, numbered
 from .norms import peak
 from .worst_mode import rank_of

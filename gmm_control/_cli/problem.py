@@ -5,7 +5,7 @@ from typing import Any
 
 from .._analysis.norms import gain_floor
 from .._interval import Curvatures, Interval
-from .._quadratic.quadratic import Quadratic
+from .._quadratic.value import Quadratic
 
 
 def add_problem(parser: ArgumentParser) -> None:

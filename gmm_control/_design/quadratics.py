@@ -15,7 +15,7 @@ from .._analysis.norms import convergence_rate, gain_floor, hinf_norm
 from .._checks import EPS
 from .._method import Method
 from .._mode.second_order import SecondOrderMode
-from .._quadratic.quadratic import Quadratic
+from .._quadratic.value import Quadratic
 
 FAMILIES = ("gd", "hb", "nag", "gmm")
 

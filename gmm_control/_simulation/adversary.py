@@ -13,7 +13,7 @@ from .._analysis.worst_mode import converges, rank_of
 from .._checks import Array
 from .._linear import AnyMethod, MethodLike, as_method, recursion_of
 from .._mode.damped import damped_cosine
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
+from .._quadratic.value import Quadratic, QuadraticLike, as_quadratic, eigenvector, spectrum_of
 from .._recursion import taps
 from .objective import Objective, as_objective
 from .simulate import State, Trajectory, simulate

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 from .._checks import EPS, Array
 from .._linear import AnyMethod, recursion_of
 from .._mode import mode_of, mode_type
-from .._quadratic.quadratic import Quadratic, spectrum_of
+from .._quadratic.value import Quadratic, spectrum_of
 from .objective import ConstantHessian, Objective
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._display import Result
-from .._quadratic.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
+from .._quadratic.value import Quadratic, QuadraticLike, as_quadratic, spectrum_of
 
 
 @dataclass(frozen=True)

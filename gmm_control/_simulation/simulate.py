@@ -21,7 +21,7 @@ from .._linear import (
     require_three_parameters,
 )
 from .._plots.signals import plot_trajectory
-from .._quadratic.quadratic import QuadraticLike
+from .._quadratic.value import QuadraticLike
 from .._recursion import Recursion
 from .._signals import INPUT, OUTPUT, numbered
 from .divergence import diverges

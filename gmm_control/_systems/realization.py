@@ -6,7 +6,7 @@ from .. import _checks, _limits
 from .._checks import Array
 from .._linear import AnyMethod, recursion_of
 from .._mode.interface import OUTPUTS
-from .._quadratic.quadratic import Quadratic, spectrum_of
+from .._quadratic.value import Quadratic, spectrum_of
 from .._recursion import taps
 
 

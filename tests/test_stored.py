@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import control as ct
+import numpy as np
 import pytest
 
 import gmm_control as gmm
@@ -29,3 +30,17 @@ def test_a_linear_method_its_system_and_an_interval_of_release_0_2():
     assert system.method == gmm.averaged(gmm.delayed(gmm.Method(0.03, 0.6, 0.6), 1))
     assert (system.name, system.dt, system.input_labels) == ("late", 0.5, ["a", "b"])
     assert system.hinf_norm() == pytest.approx(ct.linfnorm(system)[0])
+
+
+def test_a_quadratic_with_its_precision():
+    quadratic = stored("precision-0.2")
+    assert (quadratic.mu, quadratic.L) == pytest.approx((1, 3))
+
+
+def test_a_hessian_of_release_0_1_that_is_singular_in_single_precision():
+    dense, sparse, system = stored("single-0.1")
+    x = np.float32([[0.1, 0.3]])
+    with pytest.raises(ValueError, match="singular"):
+        gmm.Quadratic(x.T @ x)
+    for quadratic in (dense, sparse, system.quadratic, pickle.loads(pickle.dumps(dense))):
+        assert quadratic.eigenvalues == pytest.approx(np.linalg.eigvalsh(np.float64(x.T @ x)))

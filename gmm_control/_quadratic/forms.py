@@ -15,8 +15,11 @@ from .precision import declared_precision
 from .spectrum import DenseSpectrum, DiagonalSpectrum, Spectrum
 
 
-def new_spectrum(hessian: Any, tol: float, ridge: float) -> Spectrum:
-    """The spectrum of a list of eigenvalues, a matrix or an operator, once it is checked."""
+def new_spectrum(hessian: Any, tol: float, ridge: float, eps: float | None = None) -> Spectrum:
+    """The spectrum of a list of eigenvalues, a matrix or an operator, once it is checked.
+
+    `eps` is the precision of a matrix, if that is not to be judged from its entries.
+    """
     if isinstance(hessian, Interval):
         raise TypeError(
             "this needs a dimension and eigenvalues, and an Interval has neither; pass a Hessian, "
@@ -32,12 +35,12 @@ def new_spectrum(hessian: Any, tol: float, ridge: float) -> Spectrum:
         if hessian.ndim == 1:
             return new_spectrum(hessian.toarray(), tol, ridge)
         copy = checked.sparse_copy(hessian, ridge)
-        matrix, eps = checked.checked_matrix(copy, declared_precision(hessian), ridge)
+        matrix, found = checked.checked_matrix(copy, declared_precision(hessian), ridge)
         if matrix.count_nonzero() == matrix.shape[0]:
             return DiagonalSpectrum(matrix.diagonal())
         if matrix.shape[0] <= SMALL:
-            return DenseSpectrum(matrix.toarray(), eps)
-        return IterativeSpectrum(matrix, tol, eps, _checks.EPS)
+            return DenseSpectrum(matrix.toarray(), eps or found)
+        return IterativeSpectrum(matrix, tol, eps or found, _checks.EPS)
     if isinstance(hessian, str | os.PathLike):
         raise TypeError(
             f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
@@ -46,4 +49,5 @@ def new_spectrum(hessian: Any, tol: float, ridge: float) -> Spectrum:
     array = _checks.real_array("hessian", hessian)
     if array.ndim == 1:
         return DiagonalSpectrum(checked.checked_eigenvalues(array, ridge))
-    return DenseSpectrum(*checked.checked_matrix(array, declared_precision(hessian), ridge))
+    matrix, found = checked.checked_matrix(array, declared_precision(hessian), ridge)
+    return DenseSpectrum(matrix, eps or found)

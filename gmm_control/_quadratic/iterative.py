@@ -47,7 +47,7 @@ class IterativeSpectrum(Spectrum):
     def __init__(self, hessian: Any, tol: float, eps: float, noise: float) -> None:
         super().__init__(hessian)
         self.is_direct = self.dimension <= SMALL
-        self._tol, self._eps, self._product_eps = tol, eps, noise
+        self._tol, self.eps, self._product_eps = tol, eps, noise
         self._noisy = noise > EPS
         self._ends: dict[int, _Pair] = {}
 
@@ -78,9 +78,9 @@ class IterativeSpectrum(Spectrum):
             "Interval(quadratic)",
         )
         if scipy.sparse.issparse(self.hessian):
-            return DenseSpectrum(self.hessian.toarray(), self._eps)
+            return DenseSpectrum(self.hessian.toarray(), self.eps)
         units = (np.eye(1, self.dimension, i)[0] for i in range(self.dimension))
-        matrix, eps = checked_matrix(np.array([*map(self.product, units)]), self._eps)
+        matrix, eps = checked_matrix(np.array([*map(self.product, units)]), self.eps)
         return DenseSpectrum(matrix, eps)
 
     def _end(self, end: int) -> _Pair:
@@ -112,7 +112,7 @@ class IterativeSpectrum(Spectrum):
             f"{pair.value:.6g} the residual is {pair.residual:.2g}, and tol = {self._tol:g} allows "
             f"{self._allowed(pair):.2g}; give Quadratic a larger tol, or mu and L if you know them"
             + ("" if sparse else ", or a sparse matrix, which can be factorized")
-            + (f"; {precision_name(self._eps)} does not allow 1% here" if self._noisy else "")
+            + (f"; {precision_name(self.eps)} does not allow 1% here" if self._noisy else "")
         )
 
     def _start(self) -> Array:
@@ -148,15 +148,15 @@ class IterativeSpectrum(Spectrum):
         size = abs(self._largest_roughly.value)
         if scipy.sparse.issparse(self.hessian):
             size = self.hessian.diagonal() @ pair.vector**2
-        if pair.value <= max(16 * EPS, ROUNDING * self._eps) * size:
-            raise too_small(pair.value, self._largest_roughly.value, self._eps)
+        if pair.value <= max(16 * EPS, ROUNDING * self.eps) * size:
+            raise too_small(pair.value, self._largest_roughly.value, self.eps)
 
     def _require_resolved(self, pair: _Pair) -> None:
         images = (self.product(c * pair.vector) / c for c in _MULTIPLES)
         spread = max(abs(pair.vector @ image - pair.value) for image in images)
         if spread > _NOISY_SPREAD * pair.value:
             raise ValueError(
-                f"hessian is too ill-conditioned for {precision_name(self._eps)} to give mu to 1%: "
+                f"hessian is too ill-conditioned for {precision_name(self.eps)} to give mu to 1%: "
                 f"it is {pair.value:.3g}, give or take {spread:.1g}; compute the products in "
                 "float64, pass mu if you know it, or add a larger ridge="
             )

@@ -1,3 +1,5 @@
-"""Stored pickles call ``Quadratic`` of this module. The class is in `value`."""
+"""Pickles of release 0.1 call ``Quadratic`` of this module. The class is in `value`."""
 
-from .value import Quadratic as Quadratic
+from .value import _unpickle as Quadratic
+
+__all__ = ["Quadratic"]

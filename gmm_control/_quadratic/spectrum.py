@@ -24,6 +24,8 @@ class Spectrum(ABC):
 
     #: Whether `values` can be had without forming a matrix that is not there already.
     is_direct = True
+    #: The precision of the Hessian's entries.
+    eps = EPS
 
     def __init__(self, hessian: Any) -> None:
         self.hessian = hessian
@@ -94,7 +96,7 @@ class DenseSpectrum(Spectrum):
 
     def __init__(self, hessian: Array, eps: float) -> None:
         super().__init__(hessian)
-        self._eps = eps
+        self.eps = eps
         self._cholesky()
 
     @cached_property
@@ -120,12 +122,12 @@ class DenseSpectrum(Spectrum):
         with suppress(np.linalg.LinAlgError):
             factor = np.linalg.cholesky(scaled).T
             if lapack.dpocon(factor, abs(scaled).sum(axis=0).max())[0] > EPS:
-                if self._eps > EPS:  # it must stay definite when the rounding errors are taken off
-                    error = ROUNDING * self._eps * np.linalg.norm(scaled, axis=0).max()
+                if self.eps > EPS:  # it must stay definite when the rounding errors are taken off
+                    error = ROUNDING * self.eps * np.linalg.norm(scaled, axis=0).max()
                     np.linalg.cholesky(scaled - error * np.eye(self.dimension))
                 return factor * root
         values = np.linalg.eigvalsh(self.hessian)
-        raise too_small(values[0], values[-1], self._eps)
+        raise too_small(values[0], values[-1], self.eps)
 
 
 def too_small(smallest: float, largest: float, eps: float = EPS) -> ValueError:

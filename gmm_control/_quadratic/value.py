@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from .. import _checks
-from .._checks import Array
+from .._checks import EPS, Array
 from .._display import html_table
 from .._interval import Curvatures, Interval
 from .forms import new_spectrum
@@ -96,7 +96,9 @@ class Quadratic(Curvatures):
             if hessian.source:
                 self._name_source(hessian.source, ridge)
         else:
-            spectrum = new_spectrum(hessian, tol, ridge)
+            spectrum = (
+                hessian if isinstance(hessian, Spectrum) else new_spectrum(hessian, tol, ridge)
+            )
         vars(self).update(_spectrum=spectrum, _supplied=supplied, _tol=tol)
         if supplied:
             self._check_supplied_cheaply()
@@ -220,11 +222,12 @@ class Quadratic(Curvatures):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        held, options = self._spectrum.hessian, {"tol": self._tol, **self._supplied}
+        held = self._spectrum.hessian
+        options: dict[str, Any] = {"tol": self._tol, **self._supplied}
         if isinstance(held, CheckedOperator):  # an array has its ridge in it already
             held, options = held.source, options | {"ridge": held.ridge}
         state = {"source": self.source} if self.source else None
-        return partial(type(self), **options), (held,), state
+        return partial(_unpickle, **options), (held, self._spectrum.eps, type(self)), state
 
     def _known(self) -> list[tuple[str, str]]:
         """What can be shown without running an eigensolver on a large matrix."""
@@ -238,6 +241,22 @@ class Quadratic(Curvatures):
 
     def _repr_html_(self) -> str:
         return html_table(["Quadratic", ""], self._known())
+
+
+def _unpickle(
+    hessian: Any,
+    eps: float = EPS,
+    kind: type[Quadratic] = Quadratic,
+    *,
+    tol: float,
+    ridge: float = 0.0,
+    **supplied: float,
+) -> Quadratic:
+    """Stored pickles name this function. A matrix keeps the precision at which it was accepted.
+
+    Release 0.1 took every matrix as double, and so accepted some that are now refused.
+    """
+    return kind(new_spectrum(hessian, tol, ridge, eps), tol=tol, **supplied)
 
 
 def as_quadratic(quadratic: QuadraticLike, name: str = "quadratic") -> Quadratic:

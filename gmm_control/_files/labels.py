@@ -7,6 +7,7 @@ names the line and the option that decides.
 import re
 
 from .numbers import PLAIN_NUMBER, Row, is_number, not_a_number
+from .words import CAPTION, CORNER
 
 # What stands where a number failed: a missing value, or digits with a slip among them.
 _BROKEN = re.compile(
@@ -43,6 +44,9 @@ def count_titles(rows: list[Row], width: int, header: bool | None) -> int:
     """How many of the first rows are lines of words, above a table of this `width`."""
     for place, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell]
+        # Lines that all look like captions, as "run 1" and "run 2", are labelled entries.
+        if _is_caption(row) and not _is_caption(rows[-1]):
+            continue
         numbers = sum(map(is_number, filled))
         if numbers == len(filled) or (numbers and len(row.cells) == width):
             return place
@@ -61,6 +65,10 @@ def count_titles(rows: list[Row], width: int, header: bool | None) -> int:
         if numbers > max(len(filled) / 2, width - 2) or _is_annotated(filled, width):
             return place  # data of the wrong length, not a title
     return len(rows)
+
+
+def _is_caption(row: Row) -> bool:
+    return bool(CAPTION.fullmatch(" ".join(row.cells).strip()))
 
 
 def _is_annotated(cells: list[str], width: int) -> bool:
@@ -105,18 +113,14 @@ def counts_columns(rows: list[Row], header: bool | None) -> bool:
         return True
     if not is_number(first[0]):  # a corner cell, empty or named
         numbered = counts(first[1:]) and len(first) == width > 1
-        if (
-            numbered
-            and first[0]
-            and first[1:] == ["1"]
-            and height > 1
-            and is_label(rows[1].cells[0])
-        ):
+        if numbered and CORNER.fullmatch(first[0]):
+            return True
+        if numbered and first[1:] == ["1"] and height > 1 and is_label(rows[1].cells[0]):
             raise ValueError(
                 f"line {rows[0].line} is ambiguous: '1' may label the column or be an eigenvalue; "
                 "set header to true or false"
             )
-        return numbered and (not first[0] or (height > 1 and height != width - 2))
+        return numbered and height > 1 and height != width - 2
     if first == ["0"] and width == 1:
         raise ValueError(
             f"line {rows[0].line} is ambiguous: '0' may be pandas' column label or an eigenvalue, "

@@ -7,9 +7,12 @@ import numpy as np
 
 from .._checks import Array
 from .labels import HEADING, STUCK, is_label
-from .numbers import Row, is_number, not_a_number
+from .numbers import PLAIN_NUMBER, Row, is_number, not_a_number
+from .words import CAPTION, LIST_NAME
 
 _FLAT_GAP = 1e-4  # covers the rounding of a print, and is too narrow to be met by chance
+# A name with one number, such as "kappa = 60.5" or "Load factor 1.5".
+_SETTING = re.compile(rf"([^\W\d][^\d=:]*(?:[=:]|\s[^\W\d]+\s))\s*{PLAIN_NUMBER}")
 
 
 def require_whole_list(
@@ -23,13 +26,25 @@ def require_whole_list(
             f"line {lines[0]} is ambiguous: it stands apart like a title, but ends in a number "
             "like the lines below; set header to true or false"
         )
-    if not titles:
-        return
-    title = " ".join(titles[-1].cells).strip()
+    if titles and not _explains_its_number(titles[-1]):
+        _require_no_entry(titles, rows, indexed)
+    _require_no_rows(titles)
+
+
+def _explains_its_number(title: Row) -> bool:
+    """Whether the words of a title say that its number is something else than an eigenvalue."""
+    text = " ".join(title.cells).strip()
+    setting = _SETTING.fullmatch(text)
+    return bool(CAPTION.fullmatch(text) or (setting and not LIST_NAME.search(setting[1])))
+
+
+def _require_no_entry(titles: list[Row], rows: list[Row], indexed: bool) -> None:
+    """The last title may hold the first entries of the list, or be a row of a triangle."""
+    title, first = " ".join(titles[-1].cells).strip(), rows[0].line
     words = _words(titles[-1])
     numbers = [word for word in words if is_number(word)]
     fractions = [word for word in numbers if not word.isdigit()]
-    adjacent, column = titles[-1].line == lines[0] - 1, len(rows[0].cells) == 1 and not indexed
+    adjacent, column = titles[-1].line == first - 1, len(rows[0].cells) == 1 and not indexed
     stuck = STUCK.search(title) if len(words) == 1 else None
     # Above a row, or above labelled lines, "Table 2.1" has another form than the entries.
     unlike = not column and is_label(words[0]) and (indexed or not re.search("[=:]", title))
@@ -43,11 +58,10 @@ def require_whole_list(
     ):
         if len(rows) == 1 and titles[1:] and grows:
             raise ValueError(
-                f"lines {titles[-1].line} and {lines[0]} end like a lower triangle, but the rows "
+                f"lines {titles[-1].line} and {first} end like a lower triangle, but the rows "
                 f"up to line {titles[-2].line} do not grow from one number; correct them"
             )
         raise not_a_number(titles[-1].line, title, HEADING)
-    _require_no_rows(titles)
 
 
 def _words(title: Row) -> list[str]:

@@ -83,7 +83,8 @@ def _without_labels(
 
 def _note_skipped(above: list[Row], indexed: bool, notes: list[str]) -> None:
     if above:
-        words = " ".join(cell for cell in above[0].cells[:20] if cell)
+        lines = [" ".join(cell for cell in row.cells[:20] if cell) for row in above]
+        words = next((line for line in lines if any(map(str.isdigit, line))), lines[0])
         shown = repr(words if len(words) <= 40 else words[:37] + "...")
         notes.append(
             f"skipped {counted(len(above), 'heading')} ({shown}{', ...' * bool(above[1:])})"

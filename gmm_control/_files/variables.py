@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from .words import PROGRAM_FIELD
+
 #: What a variable holds. Any other word, such as "text", names what cannot be a Hessian.
 NUMBERS, OPAQUE = "numbers", "a cell array or an object"
 
 _LISTED = 12  # names in a message
-# Beside these fields A is the matrix of a linear system, as in a SuiteSparse Problem. Beside any
-# other, such as H or f, it may hold the constraints of a program.
-_LINEAR_SYSTEM = {"A", "b", "x", "Zeros", "aux"}
+_LINEAR_SYSTEM = {"A", "b", "x", "Zeros", "aux"}  # the fields of a SuiteSparse Problem
 
 
 class Variable(NamedTuple):
@@ -48,13 +48,9 @@ def _only_choice(found: dict[str, Variable], struct: str | None, noun: str) -> s
     sizes = {name: math.prod(found[name].shape) for name in names if found[name].holds == NUMBERS}
     rivals = [name for name in sizes if sizes[name] > 1] or [name for name in sizes if sizes[name]]
     for name in rivals:
-        if name.endswith(".A") and all(
-            other.startswith(name[:-1]) and other[len(name) - 1 :].split(".")[0] in _LINEAR_SYSTEM
-            for other in rivals
-        ):
+        if name.endswith(".A") and all(_yields(other, name, found) for other in rivals):
             return name
-    shape = found[rivals[0]].shape if len(rivals) == 1 else ()
-    if not (len(shape) == 2 and shape[0] == shape[1] > 1):  # no square matrix settles it
+    if not (len(rivals) == 1 and _is_square(found[rivals[0]])):  # no square matrix settles it
         rivals += [name for name in names if found[name].holds == OPAQUE]
     rivals = rivals or names
     if len(rivals) > 1:
@@ -63,6 +59,19 @@ def _only_choice(found: dict[str, Variable], struct: str | None, noun: str) -> s
             f"set variable to one of {_listed(rivals)}"
         )
     return rivals[0]
+
+
+def _yields(other: str, name: str, found: dict[str, Variable]) -> bool:
+    """Whether the array `other` leaves no doubt that `name`, a struct's field A, is meant."""
+    if not other.startswith(name[:-1]):
+        return False
+    fields = other[len(name) - 1 :].split(".")
+    rival = _is_square(found[other]) or any(map(PROGRAM_FIELD.search, fields))
+    return fields[0] in _LINEAR_SYSTEM or (_is_square(found[name]) and not rival)
+
+
+def _is_square(variable: Variable) -> bool:
+    return len(variable.shape) == 2 and variable.shape[0] == variable.shape[1] > 1
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -54,3 +54,36 @@ def test_header_settles_it(load):
     assert load("kappa = 60.5\n0.5\n30.25\n", header=True).kappa == 60.5
     assert load("3\n0.5\n2.5\n30.5\n", header=False).dimension == 4
     assert load("a,1\nb,2\nc,3\n", header=False).dimension == 3
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["kappa = 60.5", "lr=0.01", "loss = 0.25", "Load factor 1.5", "Run 7, 2024", "Table 2.1"],
+)
+@pytest.mark.parametrize(
+    "body", ["0.5\n30\n", "0.5\t30\n", "w[0], 0.5, 30\n", "a 0.5\nb 30\n", "a,0.5\nb,30\n"]
+)
+def test_a_title_that_explains_its_number(load, title, body):
+    quadratic = load(f"Report\n{title}\n{body}")
+    assert quadratic.eigenvalues.tolist() == [0.5, 30]
+    assert f"skipped 2 headings ('{title[:2]}" in quadratic.source
+
+
+@pytest.mark.parametrize(
+    "title", ["w = 0.5", "ans = 0.5", "Eigenwerte: 0.5", "lambda_min = 0.5", "the smallest 0.5"]
+)
+def test_a_title_that_may_name_the_first_entry(refuse, title):
+    refuse(f"{title}\n2.0\n30.0\n", "line 1 holds .*set header")
+
+
+@pytest.mark.parametrize(
+    ("content", "eigenvalues"),
+    [
+        ("name,1\na,0.5\nb,30\n", [0.5, 30]),
+        ("name,1\na,0.5\n", [0.5]),
+        ("Iteration 100\na 0.5 30\n", [0.5, 30]),
+        ("run 2\nrun 3\nrun 30\n", [2, 3, 30]),
+    ],
+)
+def test_labels_are_told_from_entries(load, content, eigenvalues):
+    assert load(content).eigenvalues.tolist() == eigenvalues

@@ -1,0 +1,24 @@
+"""Where the form of a file leaves two readings, the words by which a person would choose."""
+
+import re
+
+#: The whole of a numbered title, such as "Iteration 100", "Table 2.1" or "Run 7, 2024".
+CAPTION = re.compile(
+    r"(?:(?:run|iter|iteration|step|epoch|seed|trial|case|sheet|column) \d+"
+    r"|(?:table|figure|version) \d+(?:\.\d+)*)(?:,? (?:19|20)\d\d)?",
+    re.IGNORECASE,
+)
+#: What heads a column of labels.
+CORNER = re.compile(r"|names?|labels?|index|idx|id|key|row", re.IGNORECASE)
+#: What may name a Hessian or its eigenvalues.
+_SPECTRUM = r"eig|^e[vw]|lam|\u03bb|spe[ck]tr|curv|diag|hess"
+#: Words that may introduce a first eigenvalue: also a symbol, a plural, or a place in the order.
+LIST_NAME = re.compile(
+    rf"{_SPECTRUM}|val|[^\W\dsui]s\b|^\W*[^\W\d][\W\d_]*$"
+    r"|\b(?:mu|sigma|omega|data|result|out|output|mode|first|min|max|\w+[lgwh]est)(?![a-z])",
+    re.IGNORECASE,
+)
+#: The fields of a linear or quadratic program, whose A holds the constraints.
+PROGRAM_FIELD = re.compile(
+    rf"{_SPECTRUM}|^(?:[cdfghpq]|[lu]b|[ab]_?(?:in)?eq)$|obj|cost", re.IGNORECASE
+)

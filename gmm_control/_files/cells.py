@@ -46,7 +46,7 @@ def split_rows(lines: Lines, decimal: str | None) -> tuple[list[Row], str | None
     else:
         delimiter = _detect(lines, [d for d in _DELIMITERS if d != decimal])
     rows = [
-        Row(number, _split(line, delimiter), line.lstrip().startswith('"') and line.count('"') == 2)
+        Row(number, _split(line, delimiter), line.lstrip().startswith('"') * line.count('"') // 2)
         for number, line in lines
     ]
     return [row for row in rows if row.cells], delimiter

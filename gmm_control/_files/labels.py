@@ -26,6 +26,8 @@ _FACTOR = re.compile(
     rf"(?:{_POWER}|(?!1\.0+\b)\d+\.\d)",
     re.IGNORECASE,
 )
+# Only a fixed format writes 1.5 as 1.500000e+00, and it would not write 1 as 1.
+_FIXED = re.compile(r"\d[.,]\d{4,}[eEdD][+-]0+[0-3]")
 #: The way out for a first line that is refused as a number.
 HEADING = "; correct it, or set header to true if that line is a heading"
 
@@ -104,17 +106,30 @@ def without_size_line(rows: list[Row], delimiter: str | None, header: bool | Non
     return rest if size == [1, height] else rows
 
 
-def counts_columns(rows: list[Row], header: bool | None) -> bool:
+def begins_in_another_style(rows: list[Row]) -> bool:
+    """Whether the first number is whole, and the others are in a format that never is."""
+    first, *rest = (cell for row in rows for cell in row.cells)
+    return first.isdigit() and any(map(_FIXED.fullmatch, rest)) and not any(map(str.isdigit, rest))
+
+
+def is_quoted_header(rows: list[Row]) -> bool:
+    """Whether the first row counts in quotes, as R writes labels, above numbers that have none."""
+    first, *rest = rows
+    in_quotes = first.quoted == len(first.cells) and counts(first.cells)
+    return in_quotes and all(row.quoted < len(row.cells) for row in rest)
+
+
+def counts_columns(rows: list[Row], header: bool | None, titled: bool) -> bool:
     """Whether the first row, though numeric, only labels the columns."""
     if len(rows) < 2:
         return False
     first, height, width = rows[0].cells, len(rows) - 1, len(rows[-1].cells)
-    if header:
+    numbered = counts(first[1:]) and len(first) == width > 1
+    if (numbered and CORNER.fullmatch(first[0])) or is_quoted_header(rows):
         return True
-    if not is_number(first[0]):  # a corner cell, empty or named
-        numbered = counts(first[1:]) and len(first) == width > 1
-        if numbered and CORNER.fullmatch(first[0]):
-            return True
+    if header:  # a title may be the header that was meant
+        return not titled or (width == 1 and begins_in_another_style(rows))
+    if not is_number(first[0]):  # a corner cell
         if numbered and first[1:] == ["1"] and height > 1 and is_label(rows[1].cells[0]):
             raise ValueError(
                 f"line {rows[0].line} is ambiguous: '1' may label the column or be an eigenvalue; "
@@ -127,7 +142,7 @@ def counts_columns(rows: list[Row], header: bool | None) -> bool:
             "which would make the Hessian singular, not positive definite; set header to true "
             "if it is a label"
         )
-    if not counts(first) or len(first) < 2:
+    if not counts(first) or len(first) < 2 or rows[0].quoted == 1:
         return False
     if len(first) == width and height == 1:  # pandas' labels above one row of eigenvalues
         return first[0] == "0" and rows[1].cells[0] != "1" and not "".join(rows[1].cells).isdigit()
@@ -145,12 +160,22 @@ def has_index(head: Row | None, rows: list[Row]) -> bool:
         if height == 1 and STUCK.search(firsts[0]):
             raise not_a_number(rows[0].line, firsts[0], "; set index to true if it is a label")
         return True
-    if all(row.first_is_quoted for row in rows):
+    if all(row.quoted == 1 for row in rows):
         return True
     if head and not head.cells[0] and len(head.cells) == width:
+        return True
+    if head and height == 1 and counts(firsts) and _names_columns(head.cells, width - 1):
         return True
     if height == width == 2:  # a matrix, unless its first entry rules that out
         return firsts == ["0", "1"] and head is not None
     if height == 2 and not head and all(row.cells[:1] == row.cells[1:2] for row in rows):
         return False  # they may be the triplets of a diagonal matrix
     return height > 1 and counts(firsts) and width in (2, height + 1)
+
+
+def _names_columns(cells: list[str], count: int) -> bool:
+    """Whether the cells are `count` names, after a corner or in a series like a, b or x1, x2."""
+    if len(cells) == count + 1:
+        return bool(CORNER.fullmatch(cells[0]))
+    stems = {re.sub(r"\d+|^[a-zA-Z]$", "", cell) for cell in cells}
+    return len(cells) == count > 1 and len(stems) == 1

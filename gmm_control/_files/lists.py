@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from .._checks import Array
-from .labels import HEADING, STUCK, is_label
+from .labels import HEADING, STUCK, begins_in_another_style, is_label
 from .numbers import PLAIN_NUMBER, Row, is_number, not_a_number
-from .words import CAPTION, LIST_NAME
+from .words import CAPTION, LIST_NAME, YEAR
 
 _FLAT_GAP = 1e-4  # covers the rounding of a print, and is too narrow to be met by chance
 # A name with one number, such as "kappa = 60.5" or "Load factor 1.5".
@@ -21,9 +21,10 @@ def require_whole_list(
     """Any part of a list is a list, so no shape shows where its title ends and it begins."""
     lines = [row.line for row in rows[:3]]
     apart = len(lines) == 3 and lines[1] - lines[0] > lines[2] - lines[1]
-    if apart and indexed and not titles and header is None:
+    dated = re.fullmatch(YEAR, rows[0].cells[0])
+    if apart and (indexed or dated) and not titles and header is None:
         raise ValueError(
-            f"line {lines[0]} is ambiguous: it stands apart like a title, but ends in a number "
+            f"line {lines[0]} is ambiguous: it stands apart like a title, but may be an entry "
             "like the lines below; set header to true or false"
         )
     if titles and not _explains_its_number(titles[-1]):
@@ -52,7 +53,7 @@ def _require_no_entry(titles: list[Row], rows: list[Row], indexed: bool) -> None
     if (
         (1 < len(numbers) >= len(words) - 1 and (adjacent or fractions))
         or (adjacent and fractions and len(words) <= 3 and not unlike)
-        or (adjacent and indexed and len(rows) == 1 and grows)
+        or (adjacent and indexed and len(rows) == 1 and grows and titles[-1].cells[1:])
         or (adjacent and stuck and not stuck[0][1:].isdigit())
         or (column and len(words) == 2 and (fractions or (numbers and titles[1:])))
     ):
@@ -81,6 +82,16 @@ def _require_no_rows(titles: list[Row]) -> None:
                 "fit; correct them, or set header to true if they hold a list under a heading"
             )
         seen.update(rest, [label] if rest and not any(map(is_number, rest)) else [])
+
+
+def require_one_style(rows: list[Row], option: str) -> None:
+    """Refuse a list whose first number was not written by the program that wrote the rest."""
+    if begins_in_another_style(rows):
+        first = rows[0].cells[0]
+        raise ValueError(
+            f"line {rows[0].line} is ambiguous: {first!r} is not written like the other numbers, "
+            f"and may be a label or an eigenvalue; set {option} to true or false"
+        )
 
 
 def require_no_flat_matrix(values: Array) -> None:

@@ -41,7 +41,7 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
-    first_is_quoted: bool = False
+    quoted: int = 0  #: how many cells were in quotes, if the first was
 
 
 def is_number(cell: str) -> bool:

@@ -1,14 +1,18 @@
 """A matrix from the cells of a text or a sheet: first what is not data, then the shape."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from . import labels
 from .entries import counted
-from .lists import require_whole_list
+from .lists import require_one_style, require_whole_list
 from .numbers import NUMBER, Row, decimal_mark
 from .shapes import full_matrix, triangle_matrix, triplet_matrix
 from .triangles import find_triangle
+
+# Digits that no one writes as a number of their own: "05", "250000e+01", or all those of a double.
+_FRACTION = re.compile(r"0\d.*|\d{4,}[eE].*|\d{13,}[1-9]")
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,10 @@ def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: li
     matrix = full_matrix(rows, mark, notes)
     if 1 in matrix.shape and not (layout.header or numbered):
         require_whole_list(titles, rows, indexed, layout.header)
+    if len(matrix) == 1 and layout.index is None and not indexed:
+        require_one_style(rows, "index")
+    elif matrix.shape[1] == 1 and layout.header is None and not (indexed or numbered):
+        require_one_style(rows, "header")
     return matrix
 
 
@@ -73,7 +81,7 @@ def _without_labels(
         if head and not any(head.cells[:margin]):
             head = head._replace(cells=head.cells[margin:])
     header, numbered = layout.header, []
-    if header is not False and not (header and head) and labels.counts_columns(rows, header):
+    if header is not False and labels.counts_columns(rows, header, titled=head is not None):
         head, numbered, rows = rows[0], rows[:1], rows[1:]
     indexed = labels.has_index(head, rows) if layout.index is None else layout.index
     if indexed:
@@ -102,10 +110,18 @@ def _mark(rows: list[Row], delimiter: str | None, layout: Layout, notes: list[st
 
 def _decimal_commas(head: Row | None, rows: list[Row]) -> bool:
     """Whether lines like ``12,5`` are single numbers; an error if they may or may not be."""
-    if len(rows) < 2 or not all(NUMBER[","].fullmatch(",".join(row.cells)) for row in rows):
+    if rows[1:] and labels.is_quoted_header(rows):
+        head, rows = rows[0], rows[1:]
+    if not all(NUMBER[","].fullmatch(",".join(row.cells)) for row in rows):
         return False
-    if any("." in cell for row in rows for cell in row.cells) or rows[0].first_is_quoted:
+    if len(rows) == 1:
+        return len(rows[0].cells) == 2 and bool(_FRACTION.fullmatch(rows[0].cells[1]))
+    if any("." in cell for row in rows for cell in row.cells):
         return False
+    if rows[0].quoted == 1:
+        return False
+    if rows[0].cells in (["", "0"], ["", "1"]) and labels.counts([r.cells[0] for r in rows[1:]]):
+        return False  # ",0" is a corner and a label, above numbered rows
     if all(len(row.cells) == 1 for row in rows):  # the commas are inside quotes
         return False
     if head and len(head.cells) > 1:

@@ -2,10 +2,11 @@
 
 import re
 
+YEAR = r"(?:19|20)\d\d"
 #: The whole of a numbered title, such as "Iteration 100", "Table 2.1" or "Run 7, 2024".
 CAPTION = re.compile(
     r"(?:(?:run|iter|iteration|step|epoch|seed|trial|case|sheet|column) \d+"
-    r"|(?:table|figure|version) \d+(?:\.\d+)*)(?:,? (?:19|20)\d\d)?",
+    rf"|(?:table|figure|version) \d+(?:\.\d+)*)(?:,? {YEAR})?",
     re.IGNORECASE,
 )
 #: What heads a column of labels.

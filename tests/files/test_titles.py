@@ -82,8 +82,50 @@ def test_a_title_that_may_name_the_first_entry(refuse, title):
         ("name,1\na,0.5\nb,30\n", [0.5, 30]),
         ("name,1\na,0.5\n", [0.5]),
         ("Iteration 100\na 0.5 30\n", [0.5, 30]),
+        ("scale 1\na;0.5;30\n", [0.5, 30]),
         ("run 2\nrun 3\nrun 30\n", [2, 3, 30]),
     ],
 )
 def test_labels_are_told_from_entries(load, content, eigenvalues):
     assert load(content).eigenvalues.tolist() == eigenvalues
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "eigenvalues"),
+    [
+        ('"1"\n0.5\n30\n', {}, [0.5, 30]),
+        ('"1"\n"0.5"\n"30"\n', {}, [0.5, 1, 30]),
+        ('Hessian\n"1","2"\n2,0\n0,1\n', {}, [1, 2]),
+        ('"1";2\n"2";5\n"3";3\n', {}, [2, 3, 5]),
+        ("Hessian\n,1\na,0.5\nb,30\n", {"header": True}, [0.5, 30]),
+        ("Run 7, 2024\na,2\nb,30\n", {}, [2, 30]),
+        ("Iteration 100\nx1 0.5\nx2 30\n", {}, [0.5, 30]),
+        ("bias 100\nx1 0.5\nx2 30\n", {}, [0.5, 30, 100]),
+        ("   V1 V2\n1 0.5 30\n", {}, [0.5, 30]),
+        ("name,a,b\n1,0.5,30\n", {}, [0.5, 30]),
+        ("Scaled Hessian\n1 0.5 30\n", {}, [0.5, 1, 30]),
+        ("Hessian\n,1\n1,2\n2,30\n", {}, [2, 30]),
+        ('"1"\n0,5\n30,25\n', {}, [0.5, 30.25]),
+        ("Hessian\n1\n2.500000e+00\n", {"header": True}, [2.5]),
+        ("1,05\n", {}, [1.05]),
+        ("1,250000e+01\n", {}, [12.5]),
+        ("1,100\n", {}, [1, 100]),
+        ("1\n2.500000e+00\n", {"header": False}, [1, 2.5]),
+        ("1 2.500000e+00\n", {"index": True}, [2.5]),
+        ("1\n1.23457e-05\n", {}, [1.23457e-5, 1]),
+    ],
+)
+def test_a_label_that_is_a_number(load, content, options, eigenvalues):
+    np.testing.assert_allclose(load(content, **options).eigenvalues, eigenvalues)
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        ("1\n2.500000e+00\n3.000000e+01\n", "header"),
+        ("1 2.500000e+00 3.000000e+01\n", "index"),
+        ("2024\n\n2\n30\n", "header"),
+    ],
+)
+def test_a_first_number_unlike_the_rest(refuse, content, option):
+    refuse(content, f"line 1 is ambiguous.*set {option} to true or false")

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from .cells import Lines
-from .labels import counts
+from .labels import counts, is_label
 from .numbers import PLAIN_NUMBER, is_number, not_a_number
 
 _SCALE = re.compile(rf"\s*(?:({PLAIN_NUMBER})\s*\*|Common scale factor is\s+({PLAIN_NUMBER}))\s*")
@@ -20,6 +20,7 @@ _DECLARED = [
     )
 ]
 _ENTRY = re.compile(r"\s*\((\d{1,18}), ?(\d{1,18})\)\s+(?:->\s+)?(\S+)\s*")
+_RULE = re.compile(r"\s*\|?(?:\s*:?-+:?\s*\|)+(?:\s*:?-+:?)?\s*")  # under a header in Markdown
 _POSITION = re.compile(r"\s*\[\d{1,9}\]\s+(?:[-+.\d]|NA|Inf)")
 
 
@@ -50,7 +51,10 @@ def undisplayed(lines: Lines, notes: list[str]) -> Display:
             raise not_a_number(number, line.strip(), ", though it seems to be a common factor")
         if _is_data(line):  # a factor further down is refused like any other stray text
             break
-    lines = _joined_vector(_joined_blocks(lines, notes))
+    barred = next((k for k, (_, line) in enumerate(lines[:-1]) if "|" in line), None)
+    if barred is not None and _RULE.fullmatch(lines[barred + 1][1]):
+        lines = lines[: barred + 1] + lines[barred + 2 :]
+    lines = _joined_vector(_joined_labelled_blocks(_joined_blocks(lines, notes), notes))
     triplets = bool(lines and _ENTRY.fullmatch(lines[-1][1]))
     if triplets:
         _require_declared_entries(lines)
@@ -102,10 +106,37 @@ def _joined_blocks(lines: Lines, notes: list[str]) -> Lines:
                 )
         blocks.append(block)
         done = last
+    return lines[: heads[0][0]] + _side_by_side(blocks, notes)
+
+
+def _joined_labelled_blocks(lines: Lines, notes: list[str]) -> Lines:
+    """A wide matrix as R and pandas wrap it: each block has a header, and repeats the labels."""
+    # The last header is the first line from the end with fewer words: it has no label.
+    widths = (len(line.split()) for _, line in reversed(lines[len(lines) // 2 :]))
+    last = next(widths, 0)
+    height = next((k for k, width in enumerate(widths, start=2) if width != last), 0)
+    names = [line.split()[0] for _, line in lines[1 - height :]] if height and last else []
+    if not names or not (all(map(is_label, names)) or (names[1:] and counts(names))):
+        return lines
+    blocks: list[Lines] = []
+    for end in range(len(lines), height - 1, -height):
+        (number, head), *body = lines[end - height : end]
+        head, rows = head.rstrip(" \\"), [(n, line.split()) for n, line in body]
+        width = len(head.split()) + 1
+        if any(len(row) != width for _, row in rows) or [row[0] for _, row in rows] != names:
+            break
+        blocks.append([(number, head), *((n, " ".join(row[1:])) for n, row in rows)])
+    if len(blocks) < 2:
+        return lines
+    joined = zip(["", *names], _side_by_side(blocks[::-1], notes), strict=True)
+    return lines[: -height * len(blocks)] + [(n, f"{name} {row}") for name, (n, row) in joined]
+
+
+def _side_by_side(blocks: list[Lines], notes: list[str]) -> Lines:
     if len(blocks) > 1:
         notes.append(f"joined {len(blocks)} blocks of columns")
     rows = zip(*blocks, strict=True)
-    return lines[: heads[0][0]] + [(row[0][0], " ".join(part for _, part in row)) for row in rows]
+    return [(row[0][0], " ".join(part for _, part in row)) for row in rows]
 
 
 def _joined_vector(lines: Lines) -> Lines:

@@ -1,5 +1,6 @@
 """Rows that hold only data, as a square matrix, a list, a triangle or triplets."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,18 @@ def full_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:
             "a square matrix nor one row or column; set header or index to true if the first row "
             "or column holds labels"
         )
-    written = (plain(cell, mark) for row in rows for cell in row.cells)
-    return symmetrized(table.reshape(-1, width), written, notes)
+    return symmetrized(table.reshape(-1, width), _written(rows, mark), notes)
+
+
+def _written(rows: list[Row], mark: str) -> Iterator[str]:
+    """The digits to trust. R gives each column the decimals that show seven of every entry."""
+    columns = zip(*(row.cells for row in rows), strict=True)
+    decimals = [{len(cell.partition(mark)[2]) for cell in column} for column in columns]
+    ragged = all(len(counts) == 1 for counts in decimals) and len(set().union(*decimals)) > 1
+    by_column = ragged and max(len(cell) for cell in rows[0].cells) > 7
+    for row in rows:
+        for cell in row.cells:
+            yield f"{float(plain(cell, mark)):.6e}" if by_column else plain(cell, mark)
 
 
 def triangle_matrix(rows: list[Row], mark: str, notes: list[str]) -> Array:

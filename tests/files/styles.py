@@ -66,6 +66,20 @@ def display(matrix, exponent=0, columns=None):
     return text
 
 
+def wrapped(matrix, rows, columns):
+    """R's print of a matrix that is wider than the screen."""
+    return "".join(
+        joined([["", *columns[k : k + 2]]])
+        + joined([name, *row[k : k + 2]] for name, row in zip(rows, matrix, strict=True))
+        for k in range(0, len(matrix), 2)
+    )
+
+
+def markdown(rows):
+    head, *body = rows
+    return joined((["", *row, ""] for row in [head, ["---:"] * len(head), *body]), "|")
+
+
 def octave(name, kind, body, **keys):
     head = "".join(f"# {key}: {value}\n" for key, value in keys.items())
     return f"# name: {name}\n# type: {kind}\n{head}{body}\n\n"
@@ -175,6 +189,15 @@ STYLES = {
     "display, small": lambda m: display(m, -3),
     "display, blocks": lambda m: display(m, 1, 2),
     "display, sparse": lambda m: joined((f"  ({i},{j})", v) for i, j, v in entries(m)),
+    "R, wrapped": lambda m: wrapped(
+        m, *([form % (i + 1) for i in range(len(m))] for form in ("[%d,]", "[,%d]"))
+    ),
+    "R, wrapped and named": lambda m: "> Q\n" + wrapped(m, names(m), names(m)),
+    "pandas, wrapped": lambda m: pd.DataFrame(m).to_string(line_width=30, float_format="%.7f"),
+    "Markdown": lambda m: markdown([[" ", *names(m)], *labelled(m.tolist())[1:]]),
+    "Markdown, numbered": lambda m: markdown(
+        [[" ", *range(len(m))], *([i, *row] for i, row in enumerate(m))]
+    ),
     "print, sparse": lambda m: str(scipy.sparse.coo_array(m)),
     "triplets from 0": lambda m: joined(entries(m, 0)),
     "triplets from 1": lambda m: "row,col,value\n" + joined(entries(m), ","),

@@ -55,3 +55,21 @@ def test_a_list(load, text):
 )
 def test_a_broken_print_is_refused(refuse, text, message):
     refuse(text, message)
+
+
+def test_r_rounds_each_column_in_its_own_way(load, refuse):
+    text = """
+         [,1]       [,2]
+[1,] 4.123457 1.23456789
+[2,] 1.234568 3.00000000
+[3,] 2.000000 0.01234568
+             [,3]
+[1,] 2.0000000000
+[2,] 0.0123456789
+[3,] 9.0000000000
+"""
+    matrix = [[4.123457, 1.234568, 2], [1.234568, 3, 0.01234568], [2, 0.01234568, 9]]
+    quadratic = load(text)
+    np.testing.assert_allclose(quadratic.eigenvalues, np.linalg.eigvalsh(matrix), rtol=1e-6)
+    assert "joined 2 blocks of columns" in quadratic.source
+    refuse(text.replace("1.234568", "1.234668"), "symmetric")

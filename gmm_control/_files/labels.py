@@ -178,4 +178,4 @@ def _names_columns(cells: list[str], count: int) -> bool:
     if len(cells) == count + 1:
         return bool(CORNER.fullmatch(cells[0]))
     stems = {re.sub(r"\d+|^[a-zA-Z]$", "", cell) for cell in cells}
-    return len(cells) == count > 1 and len(stems) == 1
+    return len(cells) == count and len(stems) == 1 and (count > 1 or counts(cells))

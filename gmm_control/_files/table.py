@@ -111,7 +111,7 @@ def _mark(rows: list[Row], delimiter: str | None, layout: Layout, notes: list[st
 def _decimal_commas(head: Row | None, rows: list[Row]) -> bool:
     """Whether lines like ``12,5`` are single numbers; an error if they may or may not be."""
     if rows[1:] and labels.is_quoted_header(rows):
-        head, rows = rows[0], rows[1:]
+        head, rows = rows[0] if rows[0].cells[1:] else None, rows[1:]
     if not all(NUMBER[","].fullmatch(",".join(row.cells)) for row in rows):
         return False
     if len(rows) == 1:

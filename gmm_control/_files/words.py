@@ -5,14 +5,15 @@ import re
 YEAR = r"(?:19|20)\d\d"
 #: The whole of a numbered title, such as "Iteration 100", "Table 2.1" or "Run 7, 2024".
 CAPTION = re.compile(
-    r"(?:(?:run|iter|iteration|step|epoch|seed|trial|case|sheet|column) \d+"
+    r"(?:(?:run|iter|iteration|step|epoch|batch|seed|trial|test|experiment|case|model|layer"
+    r"|sheet|column) \d+"
     rf"|(?:table|figure|version) \d+(?:\.\d+)*)(?:,? {YEAR})?",
     re.IGNORECASE,
 )
 #: What heads a column of labels.
 CORNER = re.compile(r"|names?|labels?|index|idx|id|key|row", re.IGNORECASE)
 #: What may name a Hessian or its eigenvalues.
-_SPECTRUM = r"eig|^e[vw]|lam|\u03bb|spe[ck]tr|curv|diag|hess"
+_SPECTRUM = r"(?<![hrw])eig|^e[vw]|lam|\u03bb|spe[ck]tr|curv|diag|hess"
 #: Words that may introduce a first eigenvalue: also a symbol, a plural, or a place in the order.
 LIST_NAME = re.compile(
     rf"{_SPECTRUM}|val|[^\W\dsui]s\b|^\W*[^\W\d][\W\d_]*$"

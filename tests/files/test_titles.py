@@ -41,6 +41,7 @@ def test_labels_in_brackets(read, delimiter):
         ("eigenvalues: 0.5\n2.0\n30.0\n", "line 1 holds 'eigenvalues: 0.5'"),
         ("2 # the smallest\n3\n4\n", "line 1 holds '2 # the smallest'"),
         ("4 1 # first row\n1 3\n", "line 1 holds '#'"),
+        ('"1"\n0,5\n1,25\n', "line 2 is ambiguous: '0,5' may be one number or two"),
         ("3\n0.5\n2.5\n30.5\n", "line 1 is ambiguous: '3' may count"),
         ("a,1\nb,2\nc,3\n", "line 1 is ambiguous: '1' may label"),
         ("# lam\n0.5\n30\n# x0\n1\n2\n", "line 4 is ambiguous"),
@@ -51,14 +52,14 @@ def test_a_number_that_may_count_is_not_dropped(refuse, content, message):
 
 
 def test_header_settles_it(load):
-    assert load("kappa = 60.5\n0.5\n30.25\n", header=True).kappa == 60.5
+    assert load("L = 30.25\n0.5\n30.25\n", header=True).kappa == 60.5
     assert load("3\n0.5\n2.5\n30.5\n", header=False).dimension == 4
     assert load("a,1\nb,2\nc,3\n", header=False).dimension == 3
 
 
 @pytest.mark.parametrize(
     "title",
-    ["kappa = 60.5", "lr=0.01", "loss = 0.25", "Load factor 1.5", "Run 7, 2024", "Table 2.1"],
+    ["kappa = 60.5", "lr=0.01", "loss = 0.25", "weight decay 0.01", "Run 7, 2024", "Table 2.1"],
 )
 @pytest.mark.parametrize(
     "body", ["0.5\n30\n", "0.5\t30\n", "w[0], 0.5, 30\n", "a 0.5\nb 30\n", "a,0.5\nb,30\n"]
@@ -105,7 +106,8 @@ def test_labels_are_told_from_entries(load, content, eigenvalues):
         ("name,a,b\n1,0.5,30\n", {}, [0.5, 30]),
         ("Scaled Hessian\n1 0.5 30\n", {}, [0.5, 1, 30]),
         ("Hessian\n,1\n1,2\n2,30\n", {}, [2, 30]),
-        ('"1"\n0,5\n30,25\n', {}, [0.5, 30.25]),
+        ('"1"\n0,5\n30,25\n', {"decimal": ","}, [0.5, 30.25]),
+        ('"1"\n1;2.5\n', {}, [2.5]),
         ("Hessian\n1\n2.500000e+00\n", {"header": True}, [2.5]),
         ("1,05\n", {}, [1.05]),
         ("1,250000e+01\n", {}, [12.5]),
@@ -129,3 +131,18 @@ def test_a_label_that_is_a_number(load, content, options, eigenvalues):
 )
 def test_a_first_number_unlike_the_rest(refuse, content, option):
     refuse(content, f"line 1 is ambiguous.*set {option} to true or false")
+
+
+@pytest.mark.parametrize(
+    ("content", "usual", "options", "other"),
+    [
+        ("2024\n2\n30\n", [2, 30, 2024], {"header": True}, [2, 30]),
+        ("1 2 30\n", [1, 2, 30], {"index": True}, [2, 30]),
+        ("Specimen 4\na 2\nb 30\n", [2, 4, 30], {"header": True}, [2, 30]),
+        ("Hessian\n1,4\n2,3\n", [1.4, 2.3], {"index": True}, [3, 4]),
+        ("1,5\n", [1, 5], {"decimal": ","}, [1.5]),
+    ],
+)
+def test_what_looks_like_an_entry_is_one(load, content, usual, options, other):
+    assert load(content).eigenvalues.tolist() == usual
+    assert load(content, **options).eigenvalues.tolist() == other

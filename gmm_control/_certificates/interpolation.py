@@ -16,6 +16,7 @@ noise  the same, in the mean                           w is uncorrelated with th
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._sdp.program import (
@@ -39,7 +40,7 @@ from .window import Sample, Step, facts, storage, unroll
 
 # The least start lies on the boundary too. It matters less than the bound, so it is sought less
 # closely; but it is sought far, as any finite one is of use.
-_START_FACTORS, _START_CLOSENESS = (1.01, 1.1, 4.0, 1e2, 1e4, 1e8), 1.5
+_START_FACTORS, _START_CLOSENESS = (1.01, 1.1, 4.0, 1e2, 1e4, 1e8, 1e12, 1e16), 1.5
 
 
 class _Demand(NamedTuple):
@@ -116,8 +117,10 @@ class Interpolation(Certifier):
         steps = unroll(claim, self.memory + 1, sample=measured)[:-1]
         form = total(storage(steps), proof.exact_point())
         if claim.kind == "rate":
-            return Storage(1 / claim.m * form, start.bound if start else math.inf, proof)
-        return Storage(_ending_now(form, self.memory), start.bound if start else math.inf, proof)
+            form = 1 / _floor(claim, Fraction(proof.bound)) * form
+        else:
+            form = _ending_now(form, self.memory)
+        return Storage(form, start.bound if start else math.inf, proof)
 
 
 @dataclass(frozen=True)
@@ -129,10 +132,13 @@ class _Start(Argument):
 
     def program(self, claim: Claim, bound: Number | None) -> Program:
         change, sign = self.main.demands(claim, claim.number(self.proved))
+        change = change._replace(since=0)  # the facts that V absorbs would swell it
         if claim.kind == "rate":  # V[0] looks ahead, to the first steps of the run
             first = steps = unroll(claim, self.main.memory, at_rest=True)
-            x, scale = sign.steps[0].reported, claim.m * (first[0].reported @ first[0].reported)
-            sign = sign._replace(condition=sign.condition | {ONE: -claim.m * (x @ x)})
+            x, x0 = sign.steps[0].reported, first[0].reported
+            floor = claim.m if bound is None else _floor(claim, bound)
+            sign = sign._replace(condition=sign.condition | {ONE: -floor * (x @ x)})
+            scale = floor * (x0 @ x0)
         else:  # V[0] looks back, to a past in which the errors held the method at x[0]
             (rest,) = unroll(claim, 1, at_rest=True)
             here = rest.samples[0]
@@ -144,7 +150,15 @@ class _Start(Argument):
 
     def units(self, setting: Setting, bound: float) -> Units:
         change, level = self.main.units(setting, self.proved)
-        return [change, level, level]
+        if setting.kind != "rate":
+            return [change, level, level]
+        position = 1 / math.sqrt(bound * _floor(setting.floats, bound))
+        return [change, level, {**level, ("s", 0): position}]
+
+
+def _floor(claim: Claim, start: Number) -> Number:
+    """V is at least this times ``|x|**2``, which keeps it of about the size of ``f - f*``."""
+    return min(claim.m, 1 / start)
 
 
 def _program(claim: Claim, demands: list[_Demand]) -> Program:

@@ -10,8 +10,9 @@ from .. import _checks
 from .._display import Result, html_table, printable
 from .._linear import AnyMethod, label
 from .cycles import Cycle
+from .lyapunov import Lyapunov, lyapunov_of
 from .proofs import Certifier, Proof, Storage
-from .setting import Kind, Setting
+from .setting import Kind, Setting, root_above
 from .wording import verdict
 
 Status = Literal["certified", "diverges", "undecided"]
@@ -46,6 +47,11 @@ class Certificate(Result):
     L: float = field(repr=False)
     cycle: Cycle | None = field(default=None, repr=False)
     _proof: Proof | None = field(default=None, repr=False)
+
+    @cached_property
+    def lyapunov(self) -> Lyapunov | None:
+        """The storage function V of the proof; None unless the status is "certified"."""
+        return lyapunov_of(self._setting(), self._storage.form) if self._proof else None
 
     def verify(self) -> bool:
         """Check the status and `upper` in exact rational arithmetic, without the solver.
@@ -95,11 +101,29 @@ class RateCertificate(Certificate):
     """A `Certificate` that ``|x[k] - x*| <= constant * upper**k * |x[0] - x*|``.
 
     That holds from rest, under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
+    From any state, its `lyapunov` has ``|x[k] - x*|**2 <= V[k]`` and ``V[k+1] <= upper**2 * V[k]``.
     """
 
     _KIND = "rate"
 
     relative_error: float = field(default=0.0, repr=False)
+
+    @cached_property
+    def constant(self) -> float:
+        """C in ``|x[k] - x*| <= C * upper**k * |x[0] - x*|``, proved; ``inf`` without a proof."""
+        start = self._storage.start if self._proof else math.inf
+        return root_above(Fraction(start), math.sqrt(start)) if start < math.inf else math.inf
+
+    def iterations(self, tolerance: float) -> float:
+        """The step from which ``|x[k] - x*| <= tolerance * |x[0] - x*|`` is guaranteed.
+
+        It is an integer, or ``inf`` without a proof.
+        """
+        tolerance = _checks.positive("tolerance", tolerance)
+        if self.constant == math.inf:
+            return math.inf
+        steps = (math.log(tolerance) - math.log(self.constant)) / math.log(self.upper)
+        return max(math.ceil(steps * (1 + 4 * _checks.EPS)), 0)
 
     def _setting(self) -> Setting:
         return Setting(self._KIND, self.method, self.mu, self.L, self.relative_error)
@@ -113,7 +137,8 @@ class NoiseCertificate(Certificate):
 
         E f(x[k]) - f* <= upper**2 * E |w[k]|**2
 
-    That holds for all errors whose mean, given the past, is zero.
+    That holds for all errors whose mean, given the past, is zero. Its `lyapunov` falls as that of a
+    `GainCertificate` does, but in the mean, and once the run is as long as the proof's memory.
     """
 
     _KIND = "noise"
@@ -123,6 +148,10 @@ class GainCertificate(Certificate):
     """A `Certificate` that, from rest, for all errors and over any horizon, ::
 
         sum(f(x[k]) - f*) <= upper**2 * sum(|w[k]|**2) + H(x0)
+
+    From any state, its `lyapunov` is not negative, and ::
+
+        V[k+1] - V[k] + f(x[k]) - f* <= upper**2 * |w[k]|**2
 
     The four bounds below follow from it. Each is ``inf`` unless the status is "certified".
     Their argument `suboptimality` is ``f(x0) - f*``, or any bound on it.

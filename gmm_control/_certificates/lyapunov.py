@@ -1,0 +1,161 @@
+"""The storage function of a proof, in the user's units, and its values along a run."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._display import Result, data_frame
+from .._linear import AnyMethod, label, linear_method, recursion_of
+from .._sdp.program import Linear
+from .._simulation.objective import with_minimizer
+from .._simulation.simulate import Trajectory, origin, simulate_from
+from .orbits import implied
+from .setting import Setting
+
+
+class _Signal(NamedTuple):
+    """A signal, `offset` steps after step k."""
+
+    name: str
+    offset: int
+
+
+# In the order of `Lyapunov.signals`. A proof is for f / L, so all but two are over L in it.
+_TEXTS = {
+    "s": "{s}[{k}] - x*",
+    "v": "{s}[{k}] - {s}[{before}]",
+    "g_y": "grad f(y[{k}])",
+    "g_x": "grad f(x[{k}])",
+    "w": "w[{k}]",
+    "f_y": "f(y[{k}]) - f*",
+    "f_x": "f(x[{k}]) - f*",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Lyapunov(Result):
+    """The storage function of a certificate, rounded to floats::
+
+        V[k] = sum(matrix[i, j] * dot(vectors[i], vectors[j])) + dot(weights, values)
+
+    The certificate says how it falls.
+
+    Attributes
+    ----------
+    matrix : ndarray of shape (n, n)
+        Symmetric. It need not be semidefinite, as the signals are not independent.
+    weights : ndarray of shape (p,)
+    signals : tuple of str
+        The names of the n vectors, and then of the p function values. A method that reports another
+        point than its state has the state s; the rest follows from it linearly.
+    method : Method or LinearMethod
+    """
+
+    matrix: Array
+    weights: Array
+    signals: tuple[str, ...]
+    method: AnyMethod = field(repr=False)
+    _signals: tuple[_Signal, ...] = field(repr=False)
+
+    def along(self, run: Trajectory) -> Array:
+        """``V[k]`` at each step of a run of the same method, from `simulate`.
+
+        The objective is evaluated again. Where V looks past the end of the run, it goes on without
+        errors. Once ``f - f*`` is down to the rounding of f, so is V.
+        """
+        _checks.instance("run", run, Trajectory)
+        if recursion_of(run.method) != recursion_of(self.method):
+            raise ValueError(
+                f"run is of {label(run.method)}, and this function is for {label(self.method)}; "
+                "simulate the method of the certificate"
+            )
+        series, n = _replayed(run, self._signals), len(self.matrix)
+        total = self.weights @ np.array(series[n:])
+        for row, vector in zip(self.matrix, series, strict=False):
+            mixed = sum(entry * other for entry, other in zip(row, series, strict=False))
+            total += (vector * mixed).sum(axis=1)
+        return total
+
+    def to_pandas(self) -> Any:
+        """One row for each term of V: ``coefficient * dot(signal, times)``, or without `times`."""
+        n, names = len(self.matrix), np.array(self.signals, dtype=object)
+        i, j = np.triu_indices(n)
+        return data_frame(
+            {
+                "signal": [*names[i], *names[n:]],
+                "times": [*names[j], *[None] * len(self.weights)],
+                "coefficient": [*self.matrix[i, j] * np.where(i == j, 1, 2), *self.weights],
+            }
+        )
+
+
+def lyapunov_of(setting: Setting, form: Linear) -> Lyapunov:
+    """The function that an exact `form` for ``f / L`` stands for."""
+    L = Fraction(setting.L)
+    present = {_Signal(*name) for key in form for name in key}
+    signals = sorted(present, key=lambda signal: (list(_TEXTS).index(signal.name), signal.offset))
+    n = sum(not signal.name.startswith("f") for signal in signals)
+    matrix, weights = np.zeros((n, n)), np.zeros(len(signals) - n)
+    for key, coefficient in form.items():
+        over_L = sum(name not in ("s", "v") for name, _ in key) - (setting.kind != "rate")
+        places = [signals.index(name) for name in key]
+        value = _float(coefficient / L**over_L)
+        if len(key) == 1:
+            weights[places[0] - n] = value
+        else:
+            np.add.at(matrix, (places, places[::-1]), value / 2)
+    state = "s" if any(recursion_of(setting.method).report) else "x"
+    texts = tuple(
+        _TEXTS[name].format(s=state, k=_step(offset), before=_step(offset - 1))
+        for name, offset in signals
+    )
+    return Lyapunov(
+        _checks.frozen(matrix), _checks.frozen(weights), texts, setting.method, tuple(signals)
+    )
+
+
+def _float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(
+            "the coefficients of this Lyapunov function overflow; scale f so that L is nearer 1"
+        ) from None
+
+
+def _step(offset: int) -> str:
+    return f"k{offset:+d}" if offset else "k"
+
+
+def _replayed(run: Trajectory, signals: tuple[_Signal, ...]) -> list[Array]:
+    """Each signal, with a row for each step. Before its history the method was at rest."""
+    if not np.isfinite(run.iterates).all():
+        raise ValueError("run overflowed, so its objective or its errors are not those certified")
+    (objective, history), recursion = origin(run), recursion_of(run.method)
+    if objective.minimizer is None:
+        objective = with_minimizer(objective, run.iterates[:, -1])
+    steps, offsets = len(run.suboptimality), [signal.offset for signal in signals]
+    back, ahead = max(-min(offsets), 0), max(*offsets, 0)
+    errors = np.pad(run.errors, ((0, 0), (0, ahead)))
+    bare = linear_method(recursion._replace(report=(Fraction(0),) * len(recursion.report)), None)
+    future = simulate_from(bare, objective, history, steps + ahead, errors).iterates.T
+    inner = np.pad(np.vstack([history[:0:-1], future]), ((back + 1, 1), (0, 0)), "edge")
+
+    def s(shift: int) -> Array:
+        """From step ``shift - back`` on."""
+        return inner[recursion.order + shift :][: back + steps + ahead]
+
+    y, x, _ = implied(recursion.rounded(), s)
+    series = {"s": s(0) - objective.minimizer, "v": s(0) - s(-1)}
+    series["w"] = np.pad(errors.T, ((back, 0), (0, 0)))
+    for name in {signal.name for signal in signals} - set(series):
+        points = y if name.endswith("y") else x
+        if name.startswith("g"):
+            series[name] = np.reshape([objective.gradient(at) for at in points], points.shape)
+        else:
+            series[name] = np.ravel([objective.value(at) for at in points]) - objective.minimum
+    return [series[name][back + offset :][:steps] for name, offset in signals]

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from .._checks import Array
+from .conic import packed, solve, triangle, unpacked
 from .program import ONE, Condition, Program
 
 #: For each condition, the typical size of each symbol in it, such that its terms are of order 1.
@@ -40,7 +39,7 @@ class Problem:
         self._matrix = np.vstack([signs, rows[:, :-1] / self._scales])
         self._constant = np.concatenate([np.zeros(len(signs)), rows[:, -1]])
         self._linear = len(signs) + sum(map(len, values))
-        diagonals = [np.equal(*_triangle(size)) for size in self._sizes]
+        diagonals = [np.equal(*triangle(size)) for size in self._sizes]
         self._identity = np.concatenate([np.ones(self._linear), *diagonals])
 
     def minimize(self, unknown: Hashable) -> Proposal | None:
@@ -73,10 +72,10 @@ class Problem:
         parts = [stacked[: self._linear] / (abs(slack[: self._linear, None]) + reach)]
         ends = self._linear + np.cumsum([0, *(n * (n + 1) // 2 for n in self._sizes)])
         for size, first, last in zip(self._sizes, ends, ends[1:], strict=False):
-            matrices = _unpacked(stacked[first:last], size)
+            matrices = unpacked(stacked[first:last], size)
             values, vectors = np.linalg.eigh(matrices[-1])
             basis = vectors / np.sqrt(abs(values) + reach)
-            parts.append(_packed(basis.T @ matrices @ basis))
+            parts.append(packed(basis.T @ matrices @ basis))
         magnified = np.vstack(parts)
         left, singular, right = np.linalg.svd(magnified[:, :-1], full_matrices=False)
         kept = singular > 1e-14 * singular[0]
@@ -106,26 +105,9 @@ class Problem:
         optimal_only: bool = False,
     ) -> Any:
         """Minimize `cost`. The first `extra` rows are equations."""
-        import clarabel  # only certificates pay for loading it
-
-        if not (np.isfinite(matrix).all() and np.isfinite(constant).all()):
-            return None
-        cones = [clarabel.ZeroConeT(extra), clarabel.NonnegativeConeT(self._linear)]
-        cones += [clarabel.PSDTriangleConeT(size) for size in self._sizes]
-        settings = clarabel.DefaultSettings()
-        settings.verbose = settings.chordal_decomposition_enable = False
-        settings.max_iter = 60
-        settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = 1e-9
-        data = (_zero(len(cost)), cost, scipy.sparse.csc_matrix(-matrix), constant)
-        try:
-            result = clarabel.DefaultSolver(*data, cones, settings).solve()
-        except BaseException as error:  # Rust's panic, on a failed factorization, is no Exception
-            if type(error).__name__ != "PanicException":
-                raise
-            return None
-        solution, status = np.array(result.x), str(result.status)
-        failed = "Infeasible" in status or (optimal_only and "Solved" not in status)
-        return None if failed or not np.isfinite(solution).all() else solution
+        cones = [("Zero", extra), ("Nonnegative", self._linear)]
+        cones += [("PSDTriangle", size) for size in self._sizes]
+        return solve(cost, matrix, constant, cones, optimal_only=optimal_only)
 
     def _point(self, solution: Array) -> dict[Hashable, float]:
         values = solution / self._scales
@@ -151,26 +133,3 @@ def _rows(
     sizes += [units[a] * units[b] * (1 if a == b else math.sqrt(0.5)) for a, b in pairs]
     rows *= np.array(sizes)[:, None]
     return rows[: len(singles)], rows[len(singles) :], len(names)
-
-
-@cache
-def _triangle(size: int) -> tuple[Any, Any]:
-    """The indices of a symmetric matrix in Clarabel's order."""
-    return np.tril_indices(size)
-
-
-@cache
-def _zero(size: int) -> Any:
-    return scipy.sparse.csc_matrix((size, size))
-
-
-def _unpacked(columns: Array, size: int) -> Array:
-    i, j = _triangle(size)
-    matrices = np.zeros((columns.shape[1], size, size))
-    matrices[:, i, j] = matrices[:, j, i] = columns.T * np.where(i == j, 1, math.sqrt(0.5))
-    return matrices
-
-
-def _packed(matrices: Array) -> Array:
-    i, j = _triangle(matrices.shape[-1])
-    return (matrices[:, i, j] * np.where(i == j, 1, math.sqrt(2))).T

@@ -1,0 +1,66 @@
+"""The one call of Clarabel."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .._checks import Array
+
+#: The name of one of Clarabel's cones, and its size.
+Cone = tuple[str, int]
+
+
+def solve(
+    cost: Array, matrix: Any, constant: Array, cones: Sequence[Cone], *, optimal_only: bool = False
+) -> Any:
+    """Minimize ``cost @ x`` with ``constant + matrix @ x`` in the cones; None if that fails."""
+    import clarabel  # only certificates pay for loading it
+
+    matrix = scipy.sparse.csc_matrix(-matrix)
+    if not (np.isfinite(matrix.data).all() and np.isfinite(constant).all()):
+        return None
+    settings = clarabel.DefaultSettings()
+    settings.verbose = settings.chordal_decomposition_enable = False
+    settings.max_iter = 60
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = 1e-9
+    named = [getattr(clarabel, f"{name}ConeT")(size) for name, size in cones]
+    try:
+        result = clarabel.DefaultSolver(
+            _zero(len(cost)), cost, matrix, constant, named, settings
+        ).solve()
+    except BaseException as error:  # Rust's panic, on a failed factorization, is no Exception
+        if type(error).__name__ != "PanicException":
+            raise
+        return None
+    solution, status = np.array(result.x), str(result.status)
+    failed = "Infeasible" in status or (optimal_only and "Solved" not in status)
+    return None if failed or not np.isfinite(solution).all() else solution
+
+
+@cache
+def triangle(size: int) -> tuple[Any, Any]:
+    """The indices of a symmetric matrix in Clarabel's order."""
+    return np.tril_indices(size)
+
+
+def unpacked(columns: Array, size: int) -> Array:
+    """The symmetric matrix that each column stands for."""
+    i, j = triangle(size)
+    matrices = np.zeros((columns.shape[1], size, size))
+    matrices[:, i, j] = matrices[:, j, i] = columns.T * np.where(i == j, 1, math.sqrt(0.5))
+    return matrices
+
+
+def packed(matrices: Array) -> Array:
+    """A column for each symmetric matrix."""
+    i, j = triangle(matrices.shape[-1])
+    return (matrices[:, i, j] * np.where(i == j, 1, math.sqrt(2))).T
+
+
+@cache
+def _zero(size: int) -> Any:
+    return scipy.sparse.csc_matrix((size, size))

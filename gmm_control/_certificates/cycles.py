@@ -21,7 +21,8 @@ from .._linear import AnyMethod, MethodLike, label, recursion_of
 from .._plots.planes import plot_cycle
 from .._simulation.objective import Objective
 from .._simulation.simulate import Trajectory, simulate_from
-from .orbits import implied, is_cycle
+from .hull import Hull
+from .orbits import implied, in_planes, is_cycle
 from .setting import Setting
 
 
@@ -106,11 +107,10 @@ def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
         orbit = np.exp(2j * math.pi * (turns[i] * np.arange(period) % period) / period)
         # A filter may hide the cycle from the reported point, which then stays at the minimizer.
         scale = 1 / reported[i] if abs(reported[i]) > 1e-6 else 1
-        inner, points = (
-            np.array([z.real, z.imag]) for z in (scale * orbit, scale * reported[i] * orbit)
-        )
+        inner, points = in_planes(scale * orbit), in_planes(scale * reported[i] * orbit)
         if is_cycle(setting.exact, inner):
-            objective = _polygon_objective(setting.mu, setting.L, scale * corner[i], period)
+            corners = Hull(in_planes(scale * corner[i] * orbit), 0.0)
+            objective = corners.objective(setting.L, setting.mu, f"cycle of period {period}")
             return Cycle(period, _checks.frozen(points), objective, setting.method, inner)
     return None
 
@@ -125,34 +125,3 @@ def _polygons(max_period: int) -> tuple[Any, Any]:
         if math.gcd(period, turns) == 1
     ]
     return tuple(np.array(pairs).T)
-
-
-def _polygon_objective(mu: float, L: float, corner: complex, period: int) -> Objective:
-    """``L/2 * |x|**2 - (L - mu)/2 * distance(x, polygon)**2``."""
-    corners = corner * np.exp(2j * math.pi * np.arange(period) / period)
-    edges = np.roll(corners, -1) - corners
-
-    def project(x: Array) -> tuple[Array, Array]:
-        """The nearest point of the polygon, and the derivative of that map."""
-        local = (complex(*x) - corners) / edges
-        if (local.imag >= 0).all():
-            return x, np.eye(2)
-        along = np.clip(local.real, 0, 1)
-        i = np.argmin(abs(local - along))
-        nearest, unit = corners[i] + along[i] * edges[i], edges[i] / abs(edges[i])
-        tangent = np.array([unit.real, unit.imag]) * (0 < along[i] < 1)
-        return np.array([nearest.real, nearest.imag]), np.outer(tangent, tangent)
-
-    def value(x: Array) -> float:
-        nearest = project(x)[0]
-        return float(mu / 2 * (x @ x) + (L - mu) * (nearest @ (x - nearest / 2)))
-
-    return Objective(
-        value,
-        lambda x: mu * x + (L - mu) * project(x)[0],
-        hessian=lambda x: mu * np.eye(2) + (L - mu) * project(x)[1],
-        minimizer=[0.0, 0.0],
-        mu=mu,
-        L=L,
-        name=f"cycle of period {period}",
-    )

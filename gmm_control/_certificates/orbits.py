@@ -1,16 +1,20 @@
-"""What a periodic inner sequence implies, and the exact check that it is a cycle."""
+"""What a periodic inner sequence implies, and the exact checks that it is an orbit."""
 
 import itertools
 import math
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import EPS, Array, Complex
 from .._recursion import Recursion
+from .hull import Hull
 from .setting import Claim
+
+_ROUNDING = 8 * EPS  # over twice the error of a product of two rounded numbers, added to a sum
 
 
 def implied(recursion: Recursion, s: Callable[[int], Any]) -> tuple[Any, Any, Any]:
@@ -23,13 +27,18 @@ def implied(recursion: Recursion, s: Callable[[int], Any]) -> tuple[Any, Any, An
     return y, x, (coasting - s(1)) / recursion.alpha
 
 
+def in_planes(points: Complex) -> Array:
+    """Each row of complex numbers as two rows of coordinates."""
+    return np.stack([points.real, points.imag], axis=-2).reshape(-1, points.shape[-1])
+
+
 def is_cycle(claim: Claim, inner: Array) -> bool:
     """Whether some function of the class makes the method repeat `inner` for ever, exactly.
 
     The gradients that the orbit forces must meet the interpolation inequalities, here with the same
     value of phi at every point.
     """
-    s = np.array([[Fraction(value) for value in row] for row in inner])
+    s = _fractions(inner)
     if claim.m == 1 or (s == s[:, :1]).all():
         return False
     ahead, _, gradient = implied(claim.recursion, lambda k: np.roll(s, -k, axis=1))
@@ -40,3 +49,38 @@ def is_cycle(claim: Claim, inner: Array) -> bool:
         2 * u[j] @ (y[i] - y[j]) + (u[i] - u[j]) @ (u[i] - u[j]) <= 0
         for i, j in itertools.permutations(range(len(y)), 2)
     )
+
+
+def forced_gain(claim: Claim, inner: Array, hull: Hull) -> Fraction | None:
+    """At most the squared gain of the errors that force `inner`, where phi is `hull`; exactly.
+
+    It is None unless the slope at each y[k] is that of corner k, and some error is needed.
+    """
+    s, z, height, m = _fractions(inner), _fractions(hull.corners), Fraction(hull.height), claim.m
+    y, x, total = implied(claim.recursion, lambda k: np.roll(s, -k, axis=1))
+
+    def excess(slopes: Any) -> Any:
+        """The conjugate of phi, less half the square."""
+        return np.maximum(_largest_products(slopes, z) - height, 0)
+
+    u = y - z
+    energy = ((total - m * y - (1 - m) * u) ** 2).sum()
+    if height < 0 or not energy or (excess(u) != (u * z).sum(axis=0) - height).any():
+        return None
+    # By Fenchel's inequality any slope p gives a value that phi(x) is not below.
+    p = _fractions(np.array([hull.slope(at) for at in x.astype(float).T]).T)
+    phi = (p * (x - p / 2)).sum() - excess(p).sum()
+    return (m / 2 * (x * x).sum() + (1 - m) * phi) / energy
+
+
+def _fractions(array: Array) -> Any:
+    return np.frompyfunc(Fraction, 1, 1)(array)
+
+
+def _largest_products(a: Any, b: Any) -> Any:
+    """For each column of a, its largest product with one of b. Floats rule most of them out."""
+    left, right = a.astype(float), b.astype(float)
+    rounded = left.T @ right
+    doubt = _ROUNDING * len(a) ** 2 * abs(left).max() * abs(right).max() + sys.float_info.min
+    near = rounded >= rounded.max(axis=1, keepdims=True) - doubt
+    return np.array([max(column @ b[:, row]) for column, row in zip(a.T, near, strict=True)])

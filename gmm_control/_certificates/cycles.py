@@ -8,7 +8,7 @@ construction is that of Goujaud, Taylor and Dieuleveut (2023) for heavy ball.
 import math
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import control as ct
 import numpy as np
@@ -18,11 +18,11 @@ from .._checks import Array
 from .._display import Result
 from .._interval import takes_curvatures
 from .._linear import AnyMethod, MethodLike, label, recursion_of
-from .._plots.planes import plot_cycle
+from .._plots.orbits import plot_orbit
 from .._simulation.objective import Objective
 from .._simulation.simulate import Trajectory, simulate_from
 from .hull import Hull
-from .orbits import implied, in_planes, is_cycle
+from .orbits import implied, in_planes, is_cycle, level_grid
 from .setting import Setting
 
 
@@ -51,16 +51,21 @@ class Cycle(Result):
         past = -np.arange(recursion_of(self.method).order) % self.period
         return simulate_from(self.method, self.objective, self._inner.T[past], steps)
 
+    def verify(self) -> bool:
+        """Check in exact arithmetic that a function of the class has this cycle."""
+        mu, L = cast(float, self.objective.mu), cast(float, self.objective.L)
+        return self.refutes(Setting("rate", self.method, mu, L))
+
     def refutes(self, setting: Setting) -> bool:
         """Whether this is a cycle in `setting`, exactly."""
         return is_cycle(setting.exact, self._inner)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The orbit, over the level curves of the function."""
-        side = np.linspace(-1.3, 1.3, 71)
-        values = np.array([[self.objective.value(np.array([x, y])) for x in side] for y in side])
+        path = np.column_stack([self.points, self.points[:, 0]])
+        title = "A cycle on a smooth strongly convex function"
         name = f"{label(self.method)}, period {self.period}"
-        return plot_cycle(self.points, side, values, name, ax, kwargs)
+        return plot_orbit(path, None, level_grid(path, self.objective), name, title, ax, kwargs)
 
 
 @takes_curvatures
@@ -73,7 +78,7 @@ def find_cycle(method: MethodLike, mu: float, L: float, *, max_period: int = 64)
     Returns
     -------
     Cycle or None
-        With ``.period .points .objective`` and ``.simulate(steps)``.
+        With ``.period .points .objective``, ``.simulate(steps)`` and ``.verify()``.
 
     Examples
     --------
@@ -109,8 +114,9 @@ def search_cycle(setting: Setting, max_period: int = 64) -> Cycle | None:
         scale = 1 / reported[i] if abs(reported[i]) > 1e-6 else 1
         inner, points = in_planes(scale * orbit), in_planes(scale * reported[i] * orbit)
         if is_cycle(setting.exact, inner):
-            corners = Hull(in_planes(scale * corner[i] * orbit), 0.0)
-            objective = corners.objective(setting.L, setting.mu, f"cycle of period {period}")
+            hull = Hull(in_planes(scale * corner[i] * orbit), 0.0)
+            name = f"cycle of period {period}"
+            objective = hull.objective(setting.mu, setting.L, name, mirrored=True)
             return Cycle(period, _checks.frozen(points), objective, setting.method, inner)
     return None
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from .._checks import Array
+from .._checks import EPS, Array
 from .._simulation.objective import Objective
 
 _TIE = 1e-11  # corners whose scores differ by less than this share lie on one face
+_NOISE = 64 * EPS  # of a least-squares fit to a few corners
 _PIVOTS = 1000  # far more than a face has corners; SciPy's default is too few for a triangle
 
 
@@ -24,28 +25,36 @@ class Hull(NamedTuple):
     corners: Array  #: in columns
     height: float
 
-    def objective(self, flat: float, curved: float, name: str) -> Objective:
-        """``flat/2 * |x|**2 + (curved - flat) * phi(x)``, whose curvature is between the two."""
+    def objective(self, mu: float, L: float, name: str, *, mirrored: bool = False) -> Objective:
+        """``mu/2 * |x|**2 + (L - mu) * phi(x)``; `mirrored`, with ``|x|**2 / 2 - phi`` for phi."""
 
         def value(x: Array) -> float:
-            t = self._weights(x)
-            slope = x - self.corners @ t
-            phi = slope @ slope / 2 + self.height * t.sum()
-            return float(flat / 2 * (x @ x) + (curved - flat) * phi)
+            near, lift = self._nearest(x)
+            rest = near @ (x - near / 2) - lift if mirrored else (x - near) @ (x - near) / 2 + lift
+            return float(mu / 2 * (x @ x) + (L - mu) * rest)
 
+        def gradient(x: Array) -> Array:
+            return mu * x + (L - mu) * (self._nearest(x)[0] if mirrored else self.slope(x))
+
+        def hessian(x: Array) -> Array:
+            one, face = np.eye(len(x)), self._onto_face(x)
+            return mu * one + (L - mu) * (face if mirrored else one - face)
+
+        minimizer = np.zeros(len(self.corners))
         return Objective(
-            value,
-            lambda x: flat * x + (curved - flat) * self.slope(x),
-            hessian=lambda x: curved * np.eye(len(x)) + (flat - curved) * self._onto_face(x),
-            minimizer=np.zeros(len(self.corners)),
-            mu=min(flat, curved),
-            L=max(flat, curved),
-            name=name,
+            value, gradient, hessian=hessian, minimizer=minimizer, mu=mu, L=L, name=name
         )
 
     def slope(self, x: Array) -> Array:
         """The gradient of phi."""
-        return x - self.corners @ self._weights(x)
+        return x - self._nearest(x)[0]
+
+    def _nearest(self, x: Array) -> tuple[Array, float]:
+        """``corners @ t`` and ``height * sum(t)``. A point of a flat polytope keeps every digit."""
+        t = self._weights(x)
+        near = self.corners @ t
+        inside = not self.height and abs(x - near).max() <= _NOISE * abs(self.corners).max()
+        return x if inside else near, self.height * t.sum()
 
     def _weights(self, x: Array) -> Array:
         """The best t, as one or two of Lawson and Hanson's problems of least distance."""

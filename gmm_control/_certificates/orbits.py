@@ -11,6 +11,7 @@ import numpy as np
 
 from .._checks import EPS, Array, Complex
 from .._recursion import Recursion
+from .._simulation.objective import Objective
 from .hull import Hull
 from .setting import Claim
 
@@ -30,6 +31,13 @@ def implied(recursion: Recursion, s: Callable[[int], Any]) -> tuple[Any, Any, An
 def in_planes(points: Complex) -> Array:
     """Each row of complex numbers as two rows of coordinates."""
     return np.stack([points.real, points.imag], axis=-2).reshape(-1, points.shape[-1])
+
+
+def level_grid(path: Array, objective: Objective) -> tuple[Array, Array]:
+    """The side of a square round the first two coordinates of `path`, and the values on it."""
+    side = np.linspace(-1.3, 1.3, 71) * (np.hypot(*path[:2]).max() or 1)
+    rest = [0] * (len(path) - 2)
+    return side, np.array([[objective.value(np.array([x, y, *rest])) for x in side] for y in side])
 
 
 def is_cycle(claim: Claim, inner: Array) -> bool:

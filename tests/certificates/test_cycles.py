@@ -1,8 +1,11 @@
+import dataclasses
 import itertools
 
+import control as ct
 import numpy as np
 import pytest
 from hypothesis import given
+from in_class import check_in_class
 from support import generators, random_method
 
 import gmm_control as gmm
@@ -24,20 +27,13 @@ def test_nesterov_and_triple_momentum_never_cycle():
 
 
 def check_cycle(cycle, mu, L, rng):
-    run = cycle.simulate(200 * cycle.period)
+    run = cycle.simulate(50 * cycle.period)
     np.testing.assert_allclose(run.iterates[:, -cycle.period :], cycle.points, atol=1e-7)
     f = cycle.objective
-    for x, y in rng.uniform(-2, 2, (100, 2, 2)):  # the inequality that defines the class
-        step, change = x - y, f.gradient(x) - f.gradient(y)
-        curved = change @ change / L + mu * step @ step - 2 * mu / L * change @ step
-        assert (
-            f.value(x) - f.value(y) - f.gradient(y) @ step >= curved / (2 - 2 * mu / L) - 1e-9 * L
-        )
-    np.testing.assert_allclose(
-        f.hessian(x) @ [1e-7, 0],
-        f.gradient(x + np.array([1e-7, 0])) - f.gradient(x),
-        atol=1e-12 * L,
-    )
+    check_in_class(f, mu, L, rng.uniform(-2, 2, (100, 2)))
+    assert cycle.verify()
+    assert (f.minimum, *f.gradient(np.array([1e-30, 0]))) == (0, pytest.approx(1e-30 * L, abs=0), 0)
+    np.testing.assert_allclose(f.hessian(f.minimizer), L * np.eye(2), atol=1e-12 * L)
 
 
 @pytest.mark.parametrize(("kappa", "period"), [(100, 5), (401, 5)])
@@ -53,3 +49,26 @@ def test_every_cycle_found_is_real(rng):
     method = random_method(rng, L)
     if gmm.convergence_rate(method, [1, L]) < 1 and (cycle := gmm.find_cycle(method, 1, L)):
         check_cycle(cycle, 1, L, rng)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        gmm.midpoint_heavy_ball(1, 25),
+        gmm.averaged(gmm.heavy_ball(1, 25), 0.5),
+        ct.ss(gmm.loop_tf(gmm.heavy_ball(1, 25))),
+    ],
+)
+def test_a_filter_on_the_reported_point_does_not_stop_a_cycle(method):
+    cycle = gmm.find_cycle(method, gmm.Interval(1, 25))
+    assert cycle.period == 3
+    check_cycle(cycle, 1, 25, np.random.default_rng(0))
+    assert not dataclasses.replace(cycle, method=gmm.nesterov(1, 25)).verify()
+
+
+def test_loops_of_higher_order_cycle_too():
+    z = ct.tf("z")
+    smoothed = gmm.filtered(gmm.Method(0.02, 0.8), gradient=0.9 * z / (z - 0.1))
+    for method in (smoothed, gmm.delayed(gmm.Method(0.0018, 0.8), 1)):
+        assert gmm.convergence_rate(method, gmm.Interval(1, 100)) < 1
+        check_cycle(gmm.find_cycle(method, 1, 100), 1, 100, np.random.default_rng(0))

@@ -49,7 +49,7 @@ def slowest_feedback(
 
     def rates(t: Array, piece: Any) -> Array:
         along, turn = edge(t, piece)
-        return _rates(recursion, along * (1 + turn))
+        return abs(_poles(recursion, along * (1 + turn))).max(axis=-1)
 
     with np.errstate(all="ignore"):
         peaks, places = maximize(rates, _GRID, rows=3)
@@ -90,7 +90,13 @@ def is_stable(polynomial: Any) -> bool:
     return True
 
 
-def _rates(recursion: Recursion, curvatures: Complex) -> Array:
+def largest_pole(method: AnyMethod, curvature: float) -> complex:
+    """Of the mode at this curvature; ``inf`` if that overflows."""
+    with np.errstate(all="ignore"):
+        return complex(max(_poles(recursion_of(method).rounded(), np.array(curvature)), key=abs))
+
+
+def _poles(recursion: Recursion, curvatures: Complex) -> Complex:
     """From the eigenvalues of one step's change of the state (s, v), which keeps slow poles."""
     order = recursion.order
     pull = recursion.alpha * curvatures[..., None] * [1, *recursion.nu]
@@ -99,4 +105,4 @@ def _rates(recursion: Recursion, curvatures: Complex) -> Array:
     change[..., 1:, 1:] += np.eye(order - 1, k=-1) - np.eye(order - 1)
     finite = np.isfinite(pull).all(axis=-1)
     change[~finite] = 0
-    return np.where(finite, abs(1 + np.linalg.eigvals(change)).max(axis=-1), math.inf)
+    return np.where(finite[..., None], 1 + np.linalg.eigvals(change), math.inf)

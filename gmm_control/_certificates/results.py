@@ -9,10 +9,12 @@ from typing import ClassVar, Literal
 from .. import _checks
 from .._display import Result, html_table, printable
 from .._linear import AnyMethod, label
+from .attained import best_witness
 from .cycles import Cycle
 from .lyapunov import Lyapunov, lyapunov_of
 from .proofs import Certifier, Proof, Storage
 from .setting import Kind, Setting, root_above
+from .witness import Witness
 from .wording import verdict
 
 Status = Literal["certified", "diverges", "undecided"]
@@ -57,12 +59,14 @@ class Certificate(Result):
         """Check the status and `upper` in exact rational arithmetic, without the solver.
 
         A proof must be of this very claim: its kind, method, class and error. For "diverges" it
-        checks the witness. "undecided" claims nothing, and gives False.
+        checks the witness. "undecided" claims nothing, and gives False. What has been computed on
+        demand is checked too: a witness, and the proof of a constant or an initial term.
         """
         setting, proof = self._setting(), self._proof
         if self.status == "diverges":
             cycles = self.cycle is not None and self.cycle.refutes(setting)
-            return self.upper == math.inf and (cycles or setting.diverges_on_a_quadratic())
+            shown = cycles or setting.diverges_on_a_quadratic()
+            return self.upper == math.inf and shown and self._extras_hold()
         if self.status != "certified" or proof is None or not 0 <= self.upper < math.inf:
             return False
         return (
@@ -70,6 +74,7 @@ class Certificate(Result):
             and isinstance(proof.argument, Certifier)
             and self._follows_from(Fraction(proof.bound))
             and proof.holds()
+            and self._extras_hold()
         )
 
     def __repr__(self) -> str:
@@ -88,6 +93,9 @@ class Certificate(Result):
 
     def _follows_from(self, bound: Fraction) -> bool:
         return bound <= Fraction(self.upper) ** 2 * Fraction(self.L)
+
+    def _extras_hold(self) -> bool:
+        return "_storage" not in vars(self) or self._storage.proof.holds()
 
     @cached_property
     def _storage(self) -> Storage:
@@ -158,6 +166,27 @@ class GainCertificate(Certificate):
     """
 
     _KIND = "gain"
+
+    @cached_property
+    def witness(self) -> Witness | Cycle | None:
+        """A function of the class, and errors, that reach `attained`; sought when first asked for.
+
+        It has ``.objective``, ``.simulate(steps)``, ``.plot()`` and ``.verify()``. If the method
+        cycles, it is `cycle`. It is None only if even the worst quadratic is past floats.
+        """
+        return self.cycle or best_witness(self._setting(), self.upper)
+
+    @property
+    def attained(self) -> float:
+        """The gain of `witness`, so the true gain on the class is from this to `upper`."""
+        return self.witness.gain if isinstance(self.witness, Witness) else math.inf
+
+    def _extras_hold(self) -> bool:
+        found = vars(self).get("witness")
+        if isinstance(found, Witness):
+            ours = (found.method, found.mu, found.L) == (self.method, self.mu, self.L)
+            return ours and found.verify() and super()._extras_hold()
+        return super()._extras_hold()
 
     def initial_term(self, suboptimality: float) -> float:
         """H(x0), the part of the cumulative suboptimality that is due to the start."""

@@ -1,0 +1,71 @@
+"""The best witness of a gain that survives the exact check."""
+
+import cmath
+import math
+
+import numpy as np
+
+from .._analysis.norms import peak
+from .._checks import EPS
+from .harmonics import Harmonics, search_orbits
+from .hull import Hull
+from .orbits import forced_gain, implied, in_planes
+from .quadratics import largest_pole
+from .search import GAIN_FACTOR
+from .setting import Setting
+from .witness import PeriodicWitness, QuadraticWitness, Witness
+
+#: A witness this close to the proved gain ends the search. Half of it is the proof's own margin.
+CLOSE = GAIN_FACTOR**2
+# The solver's orbit is on the edge of the class. It is drawn inside by the first of these shares of
+# mu that is enough; that also keeps rounding from throwing a simulation off the orbit.
+_SHRINKS = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+_TRIES = 3  # orbits to check; the first passes, unless the solver is past its reach
+
+
+def best_witness(setting: Setting, upper: float) -> Witness | None:
+    """For a gain of `upper` at most. None if floats cannot hold even the worst quadratic."""
+    subject = setting.method, setting.mu, setting.L
+    if setting.lower == math.inf:
+        return _diverging(setting)
+    top = peak(setting.method, setting.curvatures)
+    best: Witness = QuadraticWitness(
+        top.gain, None, *subject, top.eigenvalue, cmath.exp(1j * top.omega)
+    )
+    if upper <= CLOSE * top.gain or setting.floats.m == 1 or not setting.is_tractable():
+        return best
+    most = (upper * math.sqrt(setting.L)) ** 2
+    scale = most if most < math.inf else setting.least
+    for orbit in search_orbits(setting.floats, scale, most / CLOSE**2, top.omega)[:_TRIES]:
+        if orbit.squared_gain > setting.least and (found := _periodic(setting, orbit)):
+            return found if found.gain > best.gain else best
+    return best
+
+
+def _diverging(setting: Setting) -> Witness | None:
+    """The mode with the largest pole."""
+    curvature = setting.slowest[1].curvature
+    root = largest_pole(setting.method, curvature)
+    if not (cmath.isfinite(root) and setting.diverges_on_a_quadratic()):
+        return None
+    return QuadraticWitness(math.inf, None, setting.method, setting.mu, setting.L, curvature, root)
+
+
+def _periodic(setting: Setting, orbit: Harmonics) -> Witness | None:
+    _, period, turns, inner, slopes = orbit
+    angles = 2j * math.pi * turns / period
+    y, x, _ = implied(setting.floats.recursion, lambda k: np.exp(angles * k) * inner)
+    # The widest orbit comes first, and all together have the radius 1.
+    planes = np.argsort(-abs(x) * (turns > 0), kind="stable")
+    phases = np.exp(2j * math.pi * (np.outer(turns, np.arange(period)) % period) / period)
+    phases /= np.linalg.norm(x)
+    s, y, u = (in_planes((a[:, None] * phases)[planes]) for a in (inner, y, slopes))
+    for share in _SHRINKS:
+        shrink = share * setting.floats.m
+        slope = (1 - 2 * shrink) * u + shrink * y
+        height = slope[:, 0] @ (y - slope)[:, 0] - shrink / 4 * y[:, 0] @ y[:, 0]
+        hull = Hull(y - slope, max(float(height), 0.0))
+        if reached := forced_gain(setting.exact, s, hull):
+            gain = math.sqrt(max(float(reached), 0)) / math.sqrt(setting.L) * (1 - 4 * EPS)
+            return PeriodicWitness(gain, period, setting.method, setting.mu, setting.L, s, hull)
+    return None

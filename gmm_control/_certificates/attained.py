@@ -7,13 +7,14 @@ import numpy as np
 
 from .._analysis.norms import peak
 from .._checks import EPS
+from .forced import Circle, Periodic
 from .harmonics import Harmonics, search_orbits
 from .hull import Hull
 from .orbits import forced_gain, implied, in_planes
 from .quadratics import largest_pole
 from .search import GAIN_FACTOR
 from .setting import Setting
-from .witness import PeriodicWitness, QuadraticWitness, Witness
+from .witness import Witness
 
 #: A witness this close to the proved gain ends the search. Half of it is the proof's own margin.
 CLOSE = GAIN_FACTOR**2
@@ -29,9 +30,7 @@ def best_witness(setting: Setting, upper: float) -> Witness | None:
     if setting.lower == math.inf:
         return _diverging(setting)
     top = peak(setting.method, setting.curvatures)
-    best: Witness = QuadraticWitness(
-        top.gain, None, *subject, top.eigenvalue, cmath.exp(1j * top.omega)
-    )
+    best = Witness(top.gain, None, *subject, Circle(top.eigenvalue, cmath.exp(1j * top.omega)))
     if upper <= CLOSE * top.gain or setting.floats.m == 1 or not setting.is_tractable():
         return best
     most = (upper * math.sqrt(setting.L)) ** 2
@@ -48,7 +47,7 @@ def _diverging(setting: Setting) -> Witness | None:
     root = largest_pole(setting.method, curvature)
     if not (cmath.isfinite(root) and setting.diverges_on_a_quadratic()):
         return None
-    return QuadraticWitness(math.inf, None, setting.method, setting.mu, setting.L, curvature, root)
+    return Witness(math.inf, None, setting.method, setting.mu, setting.L, Circle(curvature, root))
 
 
 def _periodic(setting: Setting, orbit: Harmonics) -> Witness | None:
@@ -67,5 +66,5 @@ def _periodic(setting: Setting, orbit: Harmonics) -> Witness | None:
         hull = Hull(y - slope, max(float(height), 0.0))
         if reached := forced_gain(setting.exact, s, hull):
             gain = math.sqrt(max(float(reached), 0)) / math.sqrt(setting.L) * (1 - 4 * EPS)
-            return PeriodicWitness(gain, period, setting.method, setting.mu, setting.L, s, hull)
+            return Witness(gain, period, setting.method, setting.mu, setting.L, Periodic(s, hull))
     return None

@@ -105,7 +105,7 @@ def test_a_divergent_method_attains_infinity():
         assert run.suboptimality[-1] > 0.99 * run.suboptimality[0]
         assert certificate.verify()
     assert exploding.witness.simulate(40, from_rest=True).gain > 1e6
-    assert not dataclasses.replace(exploding.witness, curvature=2.0).verify()
+    assert not dataclasses.replace(exploding.witness, method=gmm.Method(0.1)).verify()
 
 
 def test_an_undecided_gain_still_has_a_witness():
@@ -121,9 +121,9 @@ def test_a_tampered_witness_fails(method, monkeypatch):
     monkeypatch.setitem(sys.modules, "clarabel", None)
     forgeries = [{"gain": witness.gain * (1 + 1e-8)}, {"L": 9.0}, {"method": gmm.nesterov(1, 10)}]
     if witness.period:
-        corners, height = witness._hull
+        corners, height = witness._orbit.hull
         hulls = [Hull(corners, 1.001 * height), Hull(corners, -1.0), Hull(1.5 * corners, height)]
-        forgeries += [{"_hull": hull, "gain": 0.0} for hull in hulls]
+        forgeries += [{"_orbit": witness._orbit._replace(hull=h), "gain": 0.0} for h in hulls]
     for forgery in forgeries:
         vars(certificate)["witness"] = forged = dataclasses.replace(witness, **forgery)
         assert (forged.verify(), certificate.verify()) == (False, False)

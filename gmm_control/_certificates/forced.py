@@ -1,0 +1,82 @@
+"""The two shapes of a forced orbit: periodic on a hull, and a circle on a quadratic."""
+
+import cmath
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._interval import Interval
+from .._linear import recursion_of
+from .._simulation.objective import Objective
+from .hull import Hull
+from .orbits import forced_gain, implied, in_planes
+from .quadratics import Feedback, diverges
+from .setting import Setting
+
+_ROUNDED = Fraction(1, 10**9)  # `hinf_norm` is in floats, and may be this share above the truth
+# Steps on a quadratic in a plot: enough to show a pattern, and as many as one slow turn may take.
+_SHOWN, _MOST_SHOWN = 12, 2000
+
+
+class Periodic(NamedTuple):
+    """An orbit that is worse than any on a quadratic."""
+
+    points: Array  #: one period of the inner sequence, in columns
+    hull: Hull
+
+    def objective(self, mu: float, L: float) -> Objective:
+        """The function."""
+        return self.hull.objective(mu, L, f"witness of period {self.points.shape[1]}")
+
+    def reaches(self, setting: Setting, gain: float) -> bool:
+        """Whether it is an orbit on a function of the class, with this gain; exactly."""
+        reached = forced_gain(setting.exact, self.points, self.hull)
+        if reached is None or not gain < math.inf:
+            return False
+        return Fraction(gain) ** 2 * Fraction(setting.L) <= reached
+
+    def inner(self, moments: Any) -> Array:
+        """The inner sequence, with a column for each of these steps."""
+        return self.points.take(moments, axis=1, mode="wrap")
+
+    def steps_shown(self) -> int:
+        """Enough for a plot."""
+        return self.points.shape[1] + 1
+
+
+class Circle(NamedTuple):
+    """The same on ``curvature/2 * |x|**2`` in the plane. It is a spiral if the method diverges."""
+
+    curvature: float
+    root: complex  #: each step multiplies by it
+
+    def objective(self, mu: float, L: float) -> Objective:
+        return Objective.from_quadratic([self.curvature] * 2)
+
+    def reaches(self, setting: Setting, gain: float) -> bool:
+        if not setting.mu <= self.curvature <= setting.L:
+            return False
+        if gain == math.inf:
+            alone = Interval(self.curvature, self.curvature)
+            return diverges(setting.method, alone, 0.0, Feedback(self.curvature))
+        # A rational tangent of half the angle makes an exact rotation.
+        t, curvature = Fraction(math.tan(cmath.phase(self.root) / 2)), Fraction(self.curvature)
+        turn = np.array([[1 - t * t, -2 * t], [2 * t, 1 - t * t]]) / (1 + t * t)
+        y, x, total = implied(
+            recursion_of(setting.method),
+            lambda k: np.linalg.matrix_power(turn if k > 0 else turn.T, abs(k))[:, 0],
+        )
+        w = total - curvature * y
+        return (Fraction(gain) * (1 - _ROUNDED)) ** 2 * (w @ w) <= curvature / 2 * (x @ x)
+
+    def inner(self, moments: Any) -> Array:
+        return in_planes(self.root**moments)
+
+    def steps_shown(self) -> int:
+        angle = abs(cmath.phase(self.root))
+        if not angle or not math.isclose(abs(self.root), 1):
+            return _SHOWN
+        return min(max(math.ceil(math.tau / angle) + 1, _SHOWN), _MOST_SHOWN)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from .. import _checks
+from .._linear import AnyMethod, recursion_of
 from . import search
 from .interpolation import Interpolation
 from .proofs import Proof
@@ -22,13 +23,18 @@ _DEEPER = {"rate": (3, 5), "gain": (3, 5, 8), "noise": (3,)}
 _FEWER_STEPS, _LESS_GAIN = 1.001, 1.0002
 
 
-def checked_memory(setting: Setting, memory: int | None) -> int | None:
-    """`memory`, if it and the method's order are within the limits."""
-    if (order := setting.exact.recursion.order) > MAX_ORDER:
+def require_order(method: AnyMethod) -> None:
+    """Refuse a method of an order above `MAX_ORDER`."""
+    if (order := recursion_of(method).order) > MAX_ORDER:
         raise ValueError(
             f"certificates are limited to order {MAX_ORDER}, and method has order {order}; "
             "shorten its delay or its filters, or judge it on quadratics with Interval(mu, L)"
         )
+
+
+def checked_memory(setting: Setting, memory: int | None) -> int | None:
+    """`memory`, if it and the method's order are within the limits."""
+    require_order(setting.method)
     return None if memory is None else _checks.count("memory", memory, 1, MAX_MEMORY)
 
 

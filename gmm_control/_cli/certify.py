@@ -3,53 +3,77 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .._certificates.certify import certify_gain, certify_rate
+from .. import _checks
+from .._certificates.certify import certify_gain, certify_noise, certify_rate
+from .._certificates.memory import require_order
 from .._certificates.results import Certificate
 from .._compare import problem_text
 from .._display import rate_text, text_table
+from .._progress import progress_bar
 from .methods import add_methods, changes_text, given_methods
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
 
+_TABLES = (
+    ("quadratic rate", "certified rate"),
+    ("quadratic gain", "attained gain", "certified gain"),
+    ("quadratic noise gain", "certified noise gain"),
+)
+_NOTE = """\
+Each certified figure holds for all smooth strongly convex functions, and has been checked in exact
+rational arithmetic. Some function and error reach the attained gain."""
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """The problem and the methods."""
+    """The problem, the methods and the relative error."""
     add_problem(parser)
     add_methods(parser)
+    parser.add_argument(
+        "--relative-error",
+        type=float,
+        default=0.0,
+        metavar="DELTA",
+        help="the rates hold under errors of up to DELTA times the norm of the gradient",
+    )
 
 
 def run(arguments: Namespace) -> Report:
-    """Proved rate and gain for all smooth strongly convex functions."""
+    """Proved rate, gain and noise gain for all smooth strongly convex functions."""
+    delta = _checks.nonnegative("--relative-error", arguments.relative_error)
     quadratic = given_problem(arguments)
-    mu, L = quadratic.mu, quadratic.L
-    cells, rows = [], []
-    for name, method, data in given_methods(arguments, quadratic):
-        rate, gain = certify_rate(method, mu, L), certify_gain(method, mu, L)
-        figures = [*bounds(rate, rate_text), *bounds(gain, "{:.7g}".format)]
-        cells.append([name, *figures, _status(rate, gain)])
-        rows.append(data | certificate_data(rate, gain))
-    header = (
-        "method",
-        "quadratic rate",
-        "certified rate",
-        "quadratic gain",
-        "certified gain",
-        "status",
-    )
-    note = "Each certified figure has been checked in exact rational arithmetic."
-    text = (
-        f"{changes_text(arguments)}{problem_text(mu, L)}\n\n{text_table(header, cells)}\n\n{note}"
-    )
-    return Report(text, problem_data(quadratic) | {"methods": rows})
+    mu, L, show = quadratic.mu, quadratic.L, "{:.7g}".format
+    methods, lines, rows = given_methods(arguments, quadratic), [], []
+    for row in methods:
+        require_order(row.method)
+    with progress_bar(None, "Certificates", total=len(methods)) as bar:
+        for name, method, data in methods:
+            rate = certify_rate(method, mu, L, relative_error=delta)
+            gain, noise = certify_gain(method, mu, L), certify_noise(method, mu, L)
+            lower, upper = bounds(gain, show)
+            lines.append(
+                (
+                    [name, *bounds(rate, rate_text), _status(rate)],
+                    [name, lower, show(gain.attained), upper, _status(gain)],
+                    [name, *bounds(noise, show), _status(noise)],
+                )
+            )
+            rows.append(data | certificate_data(rate, gain) | {"noise": _data(noise)})
+            rows[-1]["attained_gain"] = gain.attained
+            bar.update()
+    tables = [
+        text_table(("method", *header, "status"), cells)
+        for header, cells in zip(_TABLES, zip(*lines, strict=True), strict=True)
+    ]
+    under = f"The rates hold under relative errors up to {delta:g}.\n" * bool(delta)
+    heading = f"{changes_text(arguments)}{under}{problem_text(mu, L)}"
+    data = problem_data(quadratic) | {"relative_error": delta, "methods": rows}
+    return Report("\n\n".join([heading, *tables, _NOTE]), data)
 
 
 def certificate_data(rate: Certificate, gain: Certificate) -> dict[str, Any]:
     """Both certificates, for JSON."""
-    both = {
-        name: {"lower": found.lower, "upper": found.upper, "status": found.status}
-        for name, found in (("rate", rate), ("gain", gain))
-    }
-    return both | {"cycle_period": rate.cycle.period if rate.cycle else None}
+    period = rate.cycle.period if rate.cycle else None
+    return {"rate": _data(rate), "gain": _data(gain), "cycle_period": period}
 
 
 def bounds(certificate: Certificate, show: Any) -> list[str]:
@@ -58,11 +82,11 @@ def bounds(certificate: Certificate, show: Any) -> list[str]:
     return [show(certificate.lower), show(certificate.upper) if proved else "none"]
 
 
-def _status(rate: Certificate, gain: Certificate) -> str:
-    if rate.status == "diverges":
-        return (
-            f"diverges: cycle of period {rate.cycle.period}"
-            if rate.cycle
-            else "diverges: quadratic"
-        )
-    return rate.status if rate.status == gain.status else f"rate {rate.status}, gain {gain.status}"
+def _data(found: Certificate) -> dict[str, Any]:
+    return {"lower": found.lower, "upper": found.upper, "status": found.status}
+
+
+def _status(found: Certificate) -> str:
+    if found.status != "diverges":
+        return found.status
+    return f"diverges: {f'cycle of period {found.cycle.period}' if found.cycle else 'quadratic'}"

@@ -1,0 +1,43 @@
+import json
+
+import pytest
+
+import gmm_control as gmm
+from gmm_control._cli import main
+
+
+def test_it_shows_the_attained_gain_and_the_noise_gain(capsys):
+    assert main(["certify", "--mu", "1", "--L", "10"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "heavy_ball 2.236068 2.635037 2.636355 certified" in text
+    assert "nesterov 0.2236068 0.30702" in text
+
+
+def test_it_takes_a_relative_error_and_any_linear_method(capsys):
+    line = "certify --mu 1 --L 10 --json --relative-error 0.2 --delay 2 --average"
+    assert main([*line.split(), "--num", "0.02", "0", "--den", "1", "-1.3", "0.3"]) == 0
+    data = json.loads(capsys.readouterr().out)
+    *standard, yours = data["methods"]
+    method = gmm.averaged(gmm.delayed(gmm.Method(0.02, 0.3), 2))
+    assert data["relative_error"] == 0.2
+    assert yours["rate"]["upper"] == pytest.approx(
+        gmm.certify_rate(method, 1, 10, relative_error=0.2).upper, abs=2e-6
+    )
+    assert yours["noise"]["lower"] == pytest.approx(gmm.noise_gain(method, gmm.Interval(1, 10)))
+    assert yours["gain"]["lower"] <= yours["attained_gain"] < yours["gain"]["upper"]
+    assert {(row["noise"]["status"], row["attained_gain"]) for row in standard} == {
+        ("diverges", None)
+    }
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("--relative-error=-0.1", "--relative-error must be zero or positive"),
+        ("--relative-error=nan", "--relative-error must be finite"),
+        ("--delay=30", "certificates are limited to order 12"),
+    ],
+)
+def test_bad_flags(flag, message, capsys):
+    assert main(["certify", "--mu", "1", "--L", "10", flag]) == 2
+    assert message in capsys.readouterr().err

@@ -1,11 +1,12 @@
 import dataclasses
+import itertools
 import math
 import sys
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import floor, generators, random_method, random_spectrum
+from support import brute_force, floor, generators, random_loop, random_method, random_spectrum
 
 import gmm_control as gmm
 
@@ -103,16 +104,61 @@ def test_undecided_claims_nothing():
     assert certificate.cumulative_bound(0) == certificate.power_bound(0) == math.inf
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(generators)
 def test_soundness(rng):
     mu, L = random_spectrum(rng, 2, decades=4)
-    method = random_method(rng, L)
+    method, memory = random_method(rng, L), rng.choice([None, 1, 1, 2])
     diverges = max(abs(gmm.ss(method, [mu, L]).poles())) >= 1
-    for certificate in (gmm.certify_gain(method, mu, L), gmm.certify_rate(method, mu, L)):
+    for certify in (gmm.certify_gain, gmm.certify_rate, gmm.certify_noise):
+        certificate = certify(method, mu, L, memory=memory)
         assert certificate.lower <= certificate.upper
         assert certificate.verify() == (certificate.status != "undecided")
         assert certificate.status == "diverges" or not diverges
+
+
+@settings(max_examples=10)
+@given(generators)
+def test_a_loop_is_never_certified_below_its_worst_curvature(rng):
+    case = random_loop(rng, orders=(3, 6))
+    for certify, measure in ((gmm.certify_rate, case.rate), (gmm.certify_gain, case.gain)):
+        certificate = certify(case.method, gmm.Interval(1, 10), memory=1)
+        assert certificate.lower == pytest.approx(brute_force(measure, 1, 10, 20), rel=1e-6)
+        assert certificate.lower <= certificate.upper
+        assert certificate.verify() == (certificate.status != "undecided")
+
+
+def test_a_proof_holds_for_its_own_claim_alone():
+    method = gmm.Method(0.5)  # each of its bounds is below 1, so each could pass for a rate
+    found = [certify(method, 1, 1.2) for certify in (*CERTIFIERS, gmm.certify_noise)]
+    found.append(gmm.certify_rate(method, 1, 1.2, relative_error=0.1))
+    kinds = ["gain", "rate", "gain", "rate", "noise", "relative"]
+    for (kind, host), (other, guest) in itertools.product(zip(kinds, found, strict=True), repeat=2):
+        forged = dataclasses.replace(host, _proof=guest._proof, upper=0.99)
+        assert forged.verify() == (kind == other), (kind, other)
+    assert not dataclasses.replace(found[-1], relative_error=0.2).verify()
+    assert not dataclasses.replace(found[0], method=gmm.averaged(method)).verify()
+
+
+def test_a_certificate_says_what_it_found():
+    for certificate, sentence in [
+        (
+            gmm.certify_rate(gmm.heavy_ball(1, 25), 1, 25),
+            "HB on [1, 25]: rate 0.667 on quadratics, but a cycle of period 3 on another function",
+        ),
+        (gmm.certify_gain(gmm.nesterov(1, 10), 1, 10), "0.707 on quadratics, and at most 0.708 on"),
+        (
+            gmm.certify_noise(gmm.Method(0.3), 1, 10),
+            "(0.3, 0, 0) on [1, 10]: it diverges on a",
+        ),
+        (gmm.certify_rate(gmm.Method(0.1), 1, 10, relative_error=2), "relative errors up to 2, it"),
+        (gmm.certify_rate(gmm.rs_heavy_ball(1, 85), 1, 85, memory=1), "no proof either way"),
+    ]:
+        assert sentence in repr(certificate)
+        assert sentence in certificate._repr_html_()
+    hostile = gmm.certify_rate(gmm.Method(0.1, name="<b>\x1b"), 1, 10)
+    assert "<b>" not in hostile._repr_html_()
+    assert "\x1b" not in repr(hostile)
 
 
 @pytest.mark.parametrize("certify", CERTIFIERS)

@@ -69,6 +69,6 @@ def test_a_filter_on_the_reported_point_does_not_stop_a_cycle(method):
 def test_loops_of_higher_order_cycle_too():
     z = ct.tf("z")
     smoothed = gmm.filtered(gmm.Method(0.02, 0.8), gradient=0.9 * z / (z - 0.1))
-    for method in (smoothed, gmm.delayed(gmm.Method(0.0018, 0.8), 1)):
+    for method in (smoothed, gmm.loop_tf(gmm.Method(0.03, 0.8)) * (z - 0.2) / (z - 0.15)):
         assert gmm.convergence_rate(method, gmm.Interval(1, 100)) < 1
         check_cycle(gmm.find_cycle(method, 1, 100), 1, 100, np.random.default_rng(0))

@@ -156,3 +156,13 @@ def test_the_printed_finite_horizon_bound_fails_without_its_division():
     )  # the distance certificate
     last_term = P11 * run.iterates[0, 1] ** 2 / (1 - rate)
     assert last_term > right >= last_term / (2 * P11 / L)
+
+
+@pytest.mark.parametrize(
+    "bound", [gmm.explicit_gain_bound, gmm.matrix_inequality_bound, gmm.matrix_inequality_rate]
+)
+def test_the_papers_bounds_refuse_other_methods_by_name(bound):
+    method = gmm.nesterov(1, 10)
+    for other in (gmm.delayed(method, 1), gmm.loop_tf(method)):
+        with pytest.raises(TypeError, match=f"{bound.__name__} exists only for.*Method.from_loop"):
+            bound(other, 1, 10)

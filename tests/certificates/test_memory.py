@@ -1,0 +1,58 @@
+import pytest
+
+import gmm_control as gmm
+from gmm_control._certificates import estimates
+from gmm_control._sdp import solver
+
+CERTIFIERS = [gmm.certify_rate, gmm.certify_gain, gmm.certify_noise]
+
+
+def memory_of(certificate):
+    return certificate._proof.argument.memory
+
+
+def test_memory_helps_near_the_edge():
+    method = gmm.heavy_ball(1, 10)
+    rates = [gmm.certify_rate(method, 1, 10, memory=steps).upper for steps in (1, 3, None)]
+    assert rates == pytest.approx([0.86041, 0.84591, 0.84591], abs=1e-5)
+
+
+def test_memory_decides_what_one_step_cannot():
+    case = gmm.Method(2.589444, 0.316667), 0.04, 1
+    assert gmm.certify_rate(*case, memory=1).status == "undecided"
+    assert gmm.certify_rate(*case).verify()
+
+
+def test_it_grows_only_while_there_is_a_gap_and_it_helps():
+    assert memory_of(gmm.certify_gain(gmm.triple_momentum(1, 100), 1, 100)) == 1  # no gap
+    assert memory_of(gmm.certify_rate(gmm.nesterov(1, 100), 1, 100)) == 1  # no help
+    assert memory_of(gmm.certify_gain(gmm.heavy_ball(1, 10), 1, 10)) == 3
+    assert memory_of(gmm.certify_gain(gmm.rs_heavy_ball(1, 60), 1, 60)) == 5
+
+
+@pytest.mark.parametrize("certify", CERTIFIERS)
+def test_a_method_of_order_8_is_certified(certify):
+    method = gmm.delayed(gmm.Method(0.008, 0.5, 0.5), 6)
+    certificate = certify(method, 1, 10)
+    assert (method.order, certificate.verify()) == (8, True)
+    assert certificate.upper < 1.06 * certificate.lower
+
+
+@pytest.mark.parametrize("certify", CERTIFIERS)
+def test_past_the_limits_nothing_is_solved(certify, monkeypatch):
+    monkeypatch.setattr(solver, "solve", pytest.fail)
+    method = gmm.Method(0.001, 0.5)
+    with pytest.raises(ValueError, match="limited to order 12, and method has order 13"):
+        certify(gmm.delayed(gmm.Method(0.001, 0.5, 0.5), 11), 1, 10)
+    for memory in (0, 13, 10**9, 1.5, "deep", True):
+        with pytest.raises((ValueError, TypeError), match="memory"):
+            certify(method, 1, 10, memory=memory)
+
+
+@pytest.mark.parametrize("kind", ["rate", "gain", "noise"])
+def test_the_estimates_foretell_the_certificates(kind):
+    estimate, certify = getattr(estimates, f"estimate_{kind}"), getattr(gmm, f"certify_{kind}")
+    factor = 1 if kind == "rate" else estimates.GAIN_FACTOR
+    for method in (gmm.heavy_ball(1, 10), gmm.Method(0.3)):
+        proved = certify(method, 1, 10, memory=1).upper
+        assert factor * estimate(method, 1, 10) == pytest.approx(proved, rel=1e-5)

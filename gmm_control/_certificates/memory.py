@@ -17,8 +17,8 @@ MAX_MEMORY, MAX_ORDER = 12, 12
 
 # A memory helps once it nearly spans the period of the worst orbit, and often not before: RS-HB has
 # one gain at memories 1 to 4, and a lower one from 5. So the deepest is asked first whether there
-# is anything to gain. White noise has no such orbits, and the long ones hardly change a rate.
-_DEEPER = {"rate": (3, 5), "gain": (3, 5, 8), "noise": (3,)}
+# is anything to gain. Past 5, a rate or a noise gain improves too little for its time.
+_DEEPER = {"rate": (3, 5), "gain": (3, 5, 8), "noise": (3, 5)}
 # What counts as help: 0.1% fewer steps, or 0.02% less gain, which is well within `GAIN_FACTOR`.
 _FEWER_STEPS, _LESS_GAIN = 1.001, 1.0002
 

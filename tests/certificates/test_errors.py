@@ -30,8 +30,8 @@ GD, NAG, TMM, HB = gmm.gradient_descent, gmm.nesterov, gmm.triple_momentum, gmm.
     ],
 )
 def test_noise_gains(tuning, L, on_class, on_quadratics):
-    for mu in (1, 1e4):
-        certificate = gmm.certify_noise(tuning(mu, mu * L), mu, mu * L)
+    for mu, memory in ((1, None), (1e4, 3)):
+        certificate = gmm.certify_noise(tuning(mu, mu * L), mu, mu * L, memory=memory)
         assert certificate.lower * mu**0.5 == pytest.approx(on_quadratics, abs=1e-6)
         assert certificate.upper * mu**0.5 == pytest.approx(1.0005 * on_class, rel=2e-5)
         assert certificate.verify()

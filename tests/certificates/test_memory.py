@@ -17,6 +17,11 @@ def test_memory_helps_near_the_edge():
     assert rates == pytest.approx([0.86041, 0.84591, 0.84591], abs=1e-5)
 
 
+def test_memory_helps_white_noise_too():
+    case = gmm.rs_heavy_ball(1, 80), 1, 80
+    assert gmm.certify_noise(*case).upper < 0.75 * gmm.certify_noise(*case, memory=3).upper
+
+
 def test_memory_decides_what_one_step_cannot():
     case = gmm.Method(2.589444, 0.316667), 0.04, 1
     assert gmm.certify_rate(*case, memory=1).status == "undecided"

@@ -1,10 +1,11 @@
-"""The speed of the certificates against AutoLyap, and their soundness on random methods."""
+"""The speed of the certificates against AutoLyap, and their reach. See also `soundness.py`."""
 
 import math
 import warnings
-from collections import Counter
+from dataclasses import replace
+from functools import partial
+from importlib.util import find_spec
 
-import numpy as np
 from measure import report, seconds
 
 import gmm_control as gmm
@@ -14,69 +15,81 @@ CASES = [
     for kappa in (10.0, 100.0)
     for tuning in (gmm.gradient_descent, gmm.nesterov, gmm.triple_momentum, gmm.heavy_ball)
 ][:-1]  # heavy ball has no rate at kappa = 100
+#: Each with a history at which its rate is better than with none.
+HARDER = [
+    ("HB at kappa = 10", (gmm.heavy_ball(1, 10), 1.0, 10.0), 2),
+    ("`Method(2.589444, 0.316667)` on [0.04, 1]", (gmm.Method(2.589444, 0.316667), 0.04, 1.0), 3),
+    ("RS-HB at kappa = 60", (gmm.rs_heavy_ball(1, 60), 1.0, 60.0), 4),
+]
 
 
-def autolyap_rate(method: gmm.Method, mu: float, L: float) -> float:
+def autolyap_rate(method: gmm.Method, mu: float, L: float, history: int = 0) -> float:
     """AutoLyap's bisection with Clarabel, to the tolerance of `certify_rate`."""
     from autolyap import IterationIndependent, SolverOptions, algorithms, problemclass
 
     if method.name == "GD":
         algorithm = algorithms.GradientMethod(method.alpha)
-    elif method.name == "HB":
+    elif not method.nu:
         algorithm = algorithms.HeavyBallMethod(method.alpha, method.beta)
     else:
         named = {"NAG": algorithms.NesterovConstant, "TMM": algorithms.TripleMomentum}
         algorithm = named[method.name](mu, L)
     problem = problemclass.InclusionProblem([problemclass.SmoothStronglyConvex(mu, L)])
     linear = IterationIndependent.LinearConvergence
-    P, p, T, t = linear.get_parameters_distance_to_solution(algorithm)
-    options = SolverOptions(backend="cvxpy", cvxpy_solver="CLARABEL")
+    P, p, T, t = linear.get_parameters_distance_to_solution(algorithm, h=history)
+    options = {"h": history, "tol": 1e-6, "verbosity": 0}
+    solver = SolverOptions(backend="cvxpy", cvxpy_solver="CLARABEL")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         found = linear.bisection_search_rho(
-            problem, algorithm, P, T, p=p, t=t, tol=1e-6, solver_options=options, verbosity=0
+            problem, algorithm, P, T, p=p, t=t, solver_options=solver, **options
         )
     return math.sqrt(found["rho"])  # it reports the squared rate
 
 
-def speed() -> None:
-    try:
-        theirs = [autolyap_rate(*case) for case in CASES]
-    except ImportError:
-        print("| AutoLyap is not installed, so its rows are skipped | | |")
-        return
+def standard_speed() -> None:
     peer, rate, gain = seconds(
         lambda: [autolyap_rate(*case) for case in CASES],
         lambda: [gmm.certify_rate(*case).verify() for case in CASES],
         lambda: [gmm.certify_gain(*case).verify() for case in CASES],
         rounds=3,
     )
-    apart = max(abs(gmm.certify_rate(*c).upper - r) for c, r in zip(CASES, theirs, strict=True))
-    report("`certify_rate` and `verify` / AutoLyap's bisection, 7 cases", rate / peer, at_most=1)
+    above = max(gmm.certify_rate(*case).upper - autolyap_rate(*case) for case in CASES)
+    report("`certify_rate` and `verify` / AutoLyap's bisection, 7 cases", rate / peer, at_most=0.25)
     report("`certify_gain` and `verify` / the same", gain / peer, at_most=0.5)
-    report("largest difference between their rates", apart)
+    report("most by which our rate is above AutoLyap's", above, at_most=1e-5)
 
 
-def soundness(count: int = 2000) -> None:
-    rng, outcomes, wrong = np.random.default_rng(0), Counter(), 0
-    for _ in range(count):
-        mu = 10 ** rng.uniform(-6, 6)
-        L = mu * 10 ** rng.uniform(0, 4)
-        beta = rng.choice([0, rng.uniform(0, 1.1), 1 - 10 ** rng.uniform(-3, 0)])
-        nu = rng.choice([0, beta, rng.uniform(0, 1.5)])
-        share = rng.choice([rng.uniform(0.01, 1.1), 10 ** rng.uniform(-3, 0)])
-        method = gmm.Method(share * 2 * (1 + beta) / (1 + 2 * nu) / L, beta, nu)
-        rate, gain = gmm.certify_rate(method, mu, L), gmm.certify_gain(method, mu, L)
-        # The referees are NumPy's eigenvalues and slycot, on the quadratic.
-        radius = max(abs(gmm.ss(method, [mu, L]).poles()))
-        norm = gmm.cross_check(method, [mu, L]).slycot
-        wrong += rate.upper < radius * (1 - 1e-9) or gain.upper < norm * (1 - 1e-9)
-        wrong += any(c.verify() != (c.status != "undecided") for c in (rate, gain))
-        outcomes.update([("rate", rate.status), ("gain", gain.status)])
-    report(f"unsound certificates among {count:,} random methods, kappa to 1e4", wrong, at_most=0)
-    report("of those methods, shown to diverge, %", 100 * outcomes["gain", "diverges"] / count)
-    for kind in ("rate", "gain"):
-        report(f"{kind} left undecided, %", 100 * outcomes[kind, "undecided"] / count)
+def harder_speed() -> None:
+    """AutoLyap's history h has as many points as the memory h + 1."""
+    for name, case, history in HARDER:
+        theirs = partial(autolyap_rate, *case, history)
+        ours = partial(gmm.certify_rate, *case, memory=history + 1)
+        peer, own = seconds(theirs, lambda ours=ours: ours().verify(), rounds=3)
+        report(f"{name}, history {history}: our time / AutoLyap's", own / peer, at_most=1)
+        report("our rate less AutoLyap's", ours().upper - theirs(), at_most=1e-5)
+
+
+def witness_speed() -> None:
+    def ratio(method: gmm.Method, L: float) -> float:
+        certificate = gmm.certify_gain(method, 1, L)
+        proof, witness = seconds(
+            lambda: gmm.certify_gain(method, 1, L), lambda: replace(certificate).witness, rounds=3
+        )
+        return witness / proof
+
+    cases = [(gmm.heavy_ball(1, 10), 10), *((gmm.rs_heavy_ball(1, L), L) for L in (40, 60, 80))]
+    slowest = max(ratio(*case) for case in cases)
+    report("a witness / its certificate, the slowest of 4 cases", slowest, at_most=20)
+
+
+def higher_order() -> None:
+    plain = gmm.Method(0.008, 0.5, 0.5)
+    late = gmm.delayed(plain, 6)
+    for certify in (gmm.certify_rate, gmm.certify_gain, gmm.certify_noise):
+        assert certify(late, 1, 10).verify()
+        times = seconds(*(partial(certify, method, 1, 10) for method in (late, plain)), rounds=3)
+        report(f"`{certify.__name__}` at order 8 / at order 2", times[0] / times[1])
 
 
 def reach() -> None:
@@ -91,10 +104,15 @@ def reach() -> None:
         return True
 
     last = next(power for power in range(20) if not tight(10.0 ** (power + 1)))
-    report("kappa up to which GD, NAG and TMM have gains within 0.2%", 10.0**last, at_least=1e4)
+    report("kappa up to which GD, NAG and TMM have gains within 0.2%", 10.0**last, at_least=1e7)
 
 
 def run() -> None:
-    speed()
-    soundness()
+    if find_spec("autolyap"):
+        standard_speed()
+        harder_speed()
+    else:
+        print("| AutoLyap is not installed, so its rows are skipped | | |")
+    witness_speed()
+    higher_order()
     reach()

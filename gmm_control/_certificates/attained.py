@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -21,6 +22,7 @@ CLOSE = GAIN_FACTOR**2
 # The solver's orbit is on the edge of the class. It is drawn inside by the first of these shares of
 # mu that is enough; that also keeps rounding from throwing a simulation off the orbit.
 _SHRINKS = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+_DOWN = 1 - 4 * EPS  # keeps a gain below its exact value, through a few roundings
 _TRIES = 3  # orbits to check; the first passes, unless the solver is past its reach
 
 
@@ -30,14 +32,17 @@ def best_witness(setting: Setting, upper: float) -> Witness | None:
     if setting.lower == math.inf:
         return _diverging(setting)
     top = peak(setting.method, setting.curvatures)
-    best = Witness(top.gain, None, *subject, Circle(top.eigenvalue, cmath.exp(1j * top.omega)))
+    circle = Circle(top.eigenvalue, cmath.exp(1j * top.omega))
+    share = circle.squared_gain(setting.method) / Fraction(top.gain) ** 2  # 1, but for rounding
+    gain = top.gain if share >= 1 else top.gain * math.sqrt(share) * _DOWN
+    best = Witness(gain, None, *subject, circle)
     if upper <= CLOSE * top.gain or setting.floats.m == 1 or not setting.is_tractable():
         return best
     most = (upper * math.sqrt(setting.L)) ** 2
     scale = most if most < math.inf else setting.least
     for orbit in search_orbits(setting.floats, scale, most / CLOSE**2, top.omega)[:_TRIES]:
         if orbit.squared_gain > setting.least and (found := _periodic(setting, orbit)):
-            return found if found.gain > best.gain else best
+            return found if found.gain > top.gain else best
     return best
 
 
@@ -65,6 +70,6 @@ def _periodic(setting: Setting, orbit: Harmonics) -> Witness | None:
         height = slope[:, 0] @ (y - slope)[:, 0] - shrink / 4 * y[:, 0] @ y[:, 0]
         hull = Hull(y - slope, max(float(height), 0.0))
         if reached := forced_gain(setting.exact, s, hull):
-            gain = math.sqrt(max(float(reached), 0)) / math.sqrt(setting.L) * (1 - 4 * EPS)
+            gain = math.sqrt(max(float(reached), 0)) / math.sqrt(setting.L) * _DOWN
             return Witness(gain, period, setting.method, setting.mu, setting.L, Periodic(s, hull))
     return None

@@ -64,8 +64,8 @@ class Cycle(Result):
         """The orbit, over the level curves of the function."""
         path = np.column_stack([self.points, self.points[:, 0]])
         title = "A cycle on a smooth strongly convex function"
-        name = f"{label(self.method)}, period {self.period}"
-        return plot_orbit(path, None, level_grid(path, self.objective), name, title, ax, kwargs)
+        levels, name = level_grid(path, self.objective), label(self.method)
+        return plot_orbit(path, None, levels, name, self.period, title, ax, kwargs)
 
 
 @takes_curvatures

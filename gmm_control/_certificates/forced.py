@@ -9,14 +9,13 @@ import numpy as np
 
 from .._checks import Array
 from .._interval import Interval
-from .._linear import recursion_of
+from .._linear import AnyMethod, recursion_of
 from .._simulation.objective import Objective
 from .hull import Hull
 from .orbits import forced_gain, implied, in_planes
 from .quadratics import Feedback, diverges
 from .setting import Setting
 
-_ROUNDED = Fraction(1, 10**9)  # `hinf_norm` is in floats, and may be this share above the truth
 # Steps on a quadratic in a plot: enough to show a pattern, and as many as one slow turn may take.
 _SHOWN, _MOST_SHOWN = 12, 2000
 
@@ -62,15 +61,19 @@ class Circle(NamedTuple):
         if gain == math.inf:
             alone = Interval(self.curvature, self.curvature)
             return diverges(setting.method, alone, 0.0, Feedback(self.curvature))
+        return Fraction(gain) ** 2 <= self.squared_gain(setting.method)
+
+    def squared_gain(self, method: AnyMethod) -> Fraction | float:
+        """Exactly."""
         # A rational tangent of half the angle makes an exact rotation.
         t, curvature = Fraction(math.tan(cmath.phase(self.root) / 2)), Fraction(self.curvature)
         turn = np.array([[1 - t * t, -2 * t], [2 * t, 1 - t * t]]) / (1 + t * t)
         y, x, total = implied(
-            recursion_of(setting.method),
+            recursion_of(method),
             lambda k: np.linalg.matrix_power(turn if k > 0 else turn.T, abs(k))[:, 0],
         )
         w = total - curvature * y
-        return (Fraction(gain) * (1 - _ROUNDED)) ** 2 * (w @ w) <= curvature / 2 * (x @ x)
+        return curvature / 2 * (x @ x) / (w @ w) if w.any() else math.inf
 
     def inner(self, moments: Any) -> Array:
         return in_planes(self.root**moments)

@@ -179,7 +179,8 @@ class GainCertificate(Certificate):
     @property
     def attained(self) -> float:
         """The gain of `witness`, so the true gain on the class is from this to `upper`."""
-        return self.witness.gain if isinstance(self.witness, Witness) else math.inf
+        found = self.witness  # on a quadratic, its gain may be a rounding below `lower`
+        return max(found.gain, self.lower) if isinstance(found, Witness) else math.inf
 
     def _extras_hold(self) -> bool:
         found = vars(self).get("witness")

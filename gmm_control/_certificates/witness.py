@@ -79,9 +79,8 @@ class Witness(Result):
         title = f"These errors reach the gain {self.gain:.4g} on {where}"
         if self.gain == math.inf:
             title = "Without any error, the method diverges on a quadratic"
-        name = label(self.method) + (f", period {self.period}" if self.period else "")
-        levels = level_grid(run.iterates, self.objective)
-        return plot_orbit(run.iterates, run.errors, levels, name, title, ax, kwargs)
+        levels, name = level_grid(run.iterates, self.objective), label(self.method)
+        return plot_orbit(run.iterates, run.errors, levels, name, self.period, title, ax, kwargs)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "objective"}

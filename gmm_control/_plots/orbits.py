@@ -12,11 +12,12 @@ _ARROWS = 48  # at most, or those of a long orbit would hide it
 
 
 def plot_orbit(
-    path: Array, errors: Array | None, levels: tuple[Array, Array], name: str, title: str, ax: Any,
-    options: dict[str, Any],
+    path: Array, errors: Array | None, levels: tuple[Array, Array], name: str, period: int | None,
+    title: str, ax: Any, options: dict[str, Any],
 ) -> ct.ControlPlot:  # fmt: skip
     """The first two coordinates of `path`, and of the direction of the error at each point."""
     side, values = levels
+    options = {"label": f"{name}, period {period}" if period else name} | options
     with canvas(
         ax, "cycle", options, label=name, title=title, size=(7.6, 4.8), legend="right"
     ) as c:

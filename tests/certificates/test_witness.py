@@ -11,11 +11,13 @@ from support import floor, generators, loop, random_loop, random_method
 
 import gmm_control as gmm
 from gmm_control._certificates.hull import Hull
+from gmm_control._plots.colors import method_color
 
 
 def check_witness(certificate, rng):
     witness, mu, L = certificate.witness, certificate.mu, certificate.L
-    assert certificate.lower <= certificate.attained == witness.gain <= certificate.upper
+    assert certificate.lower <= certificate.attained <= certificate.upper
+    assert witness.gain == pytest.approx(certificate.attained, rel=1e-12)
     assert witness.verify()
     run = witness.simulate(3 * (witness.period or 20))
     each = np.sqrt(run.suboptimality) / np.linalg.norm(run.errors, axis=0)
@@ -90,9 +92,17 @@ def test_where_a_quadratic_is_the_worst_it_is_the_witness(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setitem(sys.modules, "clarabel", None)
             witness = certificate.witness
-        assert (witness.period, witness.gain) == (None, certificate.lower)
+        assert (witness.period, certificate.attained) == (None, certificate.lower)
         assert witness.objective.mu == witness.objective.L == top.eigenvalue
         check_witness(certificate, None)
+
+
+@pytest.mark.parametrize("kappa", [1e9, 1e14])
+def test_a_witness_claims_no_more_than_it_has_where_the_norm_is_rounded(kappa):
+    for tuning in (gmm.fastest_gradient_descent, gmm.triple_momentum):
+        certificate = gmm.certify_gain(tuning(1, kappa), 1, kappa, memory=1)
+        assert certificate.witness.verify()
+        assert certificate.witness.gain == pytest.approx(certificate.lower, rel=1e-15 * kappa)
 
 
 def test_a_divergent_method_attains_infinity():
@@ -119,7 +129,7 @@ def test_a_tampered_witness_fails(method, monkeypatch):
     certificate = gmm.certify_gain(method, 1, 10)
     witness = certificate.witness
     monkeypatch.setitem(sys.modules, "clarabel", None)
-    forgeries = [{"gain": witness.gain * (1 + 1e-8)}, {"L": 9.0}, {"method": gmm.nesterov(1, 10)}]
+    forgeries = [{"gain": witness.gain * (1 + 1e-13)}, {"L": 9.0}, {"method": gmm.nesterov(1, 10)}]
     if witness.period:
         corners, height = witness._orbit.hull
         hulls = [Hull(corners, 1.001 * height), Hull(corners, -1.0), Hull(1.5 * corners, height)]
@@ -152,6 +162,7 @@ def test_the_plot_shows_the_orbit(method, title):
     plot = witness.plot()
     drawn = np.array(plot.lines[0, 0][0].get_data())
     np.testing.assert_allclose(drawn, witness.simulate(drawn.shape[1]).iterates[:2])
+    assert plot.lines[0, 0][0].get_color() == method_color(method.name) or not method.name
     assert title in plot.figure.get_suptitle()
 
 

@@ -5,6 +5,9 @@ from fractions import Fraction
 
 from .program import ONE, Linear, Point, Program, total
 
+# Exact entries have thousands of bits, and a point in floats has a margin that far fewer can show.
+_BITS = 80
+
 
 def holds(program: Program, point: Point) -> bool:
     """Whether `point` meets a program of fractions."""
@@ -27,7 +30,20 @@ def _nonnegative(form: Linear, definite: bool) -> bool:
         [int(form.get((min(a, b), max(a, b)), 0) * scale) * (1 + (a == b)) for b in names]
         for a in names
     ]
-    return _semidefinite(rows, definite)
+    return _semidefinite(_shortened(rows), True) or _semidefinite(rows, definite)
+
+
+def _shortened(rows: list[list[int]]) -> list[list[int]]:
+    """A matrix of shorter integers that is definite only if `rows` is.
+
+    Scaling by a diagonal matrix keeps definiteness. Rounding then moves each entry by less than 1,
+    and so each eigenvalue by less than the size, which is taken off the diagonal.
+    """
+    cuts = [max(row[i].bit_length() - _BITS, 0) // 2 for i, row in enumerate(rows)]
+    return [
+        [(entry >> (cuts[i] + cuts[j])) - len(rows) * (i == j) for j, entry in enumerate(row)]
+        for i, row in enumerate(rows)
+    ]
 
 
 def _semidefinite(rows: list[list[int]], definite: bool) -> bool:

@@ -32,6 +32,18 @@ def test_the_last_bit_counts():
     assert not holds(program_of(np.array([[1, 1], [1, np.nextafter(1, 0)]])), {})
 
 
+@given(generators)
+def test_long_fractions_are_decided_to_their_last_digit(rng):
+    whole, fine = rng.integers(-99, 99, (2, 4, 3)).astype(object)
+    factor = whole + fine * Fraction(3**150, 7**90)
+    singular = factor @ factor.T
+    for nudge in (Fraction(1, 10**400), singular[0, 0] / 10**22):
+        for sign in (-1, 0, 1):
+            matrix = singular + sign * nudge * np.eye(4, dtype=int).astype(object)
+            assert holds(program_of(matrix), {}) == (sign >= 0)
+            assert holds(program_of(matrix, definite=0), {}) == (sign > 0)
+
+
 def test_signs_of_multipliers_and_values_count():
     (value,) = symbols("f")
     assert holds(Program([{"t": value}], frozenset()), {"t": 1.0})

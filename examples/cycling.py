@@ -1,35 +1,49 @@
 """RS-HB is fast and optimally robust on quadratics. Is it safe on other functions?
 
-No. From kappa = 86 there is a smooth strongly convex function on which it cycles for ever. A
-certified design converges on that function, as it does on every other one of the class.
+No. Its gain on the class grows without bound as kappa nears 86, and from there on it cycles for
+ever on some smooth strongly convex function. A certified design converges on that function, as it
+does on every other one of the class.
 """
 
 import matplotlib.pyplot as plt
-from _output import finish, options
+import numpy as np
+from _output import color_of, finish, options
 
 import gmm_control as gmm
 
-folder = options(__doc__).output
-mu, L = 1, 100
+arguments = options(__doc__)
+mu, L, steps = 1, 100, 120
 risky = gmm.rs_heavy_ball(mu, L)
 safe = gmm.fastest_method(mu, L, objective="convex")
 for method in (risky, safe):
-    print(f"{method.name:13}", gmm.certify_rate(method, mu, L))
+    print(gmm.certify_rate(method, mu, L))
 
 cycle = gmm.find_cycle(risky, mu, L)
-start, previous = cycle.points[:, 0], cycle.points[:, -1]
-stuck = cycle.simulate(120)
-run = gmm.simulate(safe, cycle.objective, start, 120, previous=previous)
-
-figure, (plane, time) = plt.subplots(1, 2, figsize=(10.5, 4.6), layout="constrained")
-figure.suptitle("The same function and the same start, kappa = 100")
-plane.plot(*run.iterates, ".--", color="#D55E00", linewidth=0.8, label=safe.name)
-cycle.plot(plane, legend_loc="upper left")
-stuck.plot(time)
-run.plot(time)
-
+stuck = cycle.simulate(steps)
+run = gmm.simulate(safe, cycle.objective, cycle.points[:, 0], steps, previous=cycle.points[:, -1])
 print(
-    f"\nAfter 120 steps the suboptimality is {stuck.suboptimality[-1]:.3g} for RS-HB "
+    f"\nAfter {steps} steps the suboptimality is {stuck.suboptimality[-1]:.3g} for RS-HB "
     f"and {run.suboptimality[-1]:.3g} for the certified design."
 )
-finish(folder, cycling=figure)
+
+cycling, (plane, time) = plt.subplots(1, 2, figsize=(10, 5), layout="constrained")
+cycling.suptitle(f"On one function with κ = {L}, RS-HB cycles and a certified design converges")
+cycle.plot(plane, show_legend=False)
+plane.plot(*run.iterates, ".--", color=color_of(safe), linewidth=0.8)
+stuck.plot(time)
+run.plot(time, legend_loc="lower left")
+
+kappas = [10, 40, 60, 80] if arguments.quick else [*range(4, 80, 4), 80, 82, 83, 84]
+found = [gmm.certify_gain(gmm.rs_heavy_ball(mu, kappa), mu, kappa) for kappa in kappas]
+floors = np.array([[each.lower, each.attained, each.upper] for each in found]) * np.sqrt(2 * mu)
+onset = next(k for k in range(1, L) if gmm.find_cycle(gmm.rs_heavy_ball(mu, k), mu, k))
+
+growth, axes = plt.subplots(figsize=(8, 5), layout="constrained")
+growth.suptitle("Beyond quadratics, the gain of RS-HB grows until it cycles")
+axes.plot(kappas, floors[:, 2], color=color_of(risky), label="proved on the whole class")
+axes.plot(kappas, floors[:, 1], "ko", fillstyle="none", label="attained by a witness")
+axes.plot(kappas, floors[:, 0], "--", color=color_of(risky), label="on quadratics")
+axes.axvspan(onset, L, color="0.9", label=f"it cycles, from κ = {onset}")
+axes.set(xlabel="κ", ylabel="gain over the floor", yscale="log", xlim=(0, L))
+axes.legend(loc="upper left")
+finish(arguments.output, cycling=cycling, gain_on_the_class=growth)

@@ -44,7 +44,8 @@ def certify_rate(
     Returns
     -------
     RateCertificate
-        With ``.lower .upper .status`` and ``.verify()``.
+        With ``.lower .upper .status``, ``.verify()``, ``.constant``, ``.iterations(tolerance)`` and
+        ``.lyapunov``.
 
     Examples
     --------
@@ -68,19 +69,22 @@ def certify_gain(
     The gain is that of `hinf_norm`, from the gradient errors to the root of the suboptimality. The
     proof is a storage function from one small semidefinite program over the interpolation
     inequalities. `upper` is 0.05% above that program's optimum, as a rule, and nothing is
-    "certified" before it has passed `verify`. The arguments are those of `certify_rate`.
+    "certified" before it has passed `verify`. `method` and `memory` are as for `certify_rate`.
 
     Returns
     -------
     GainCertificate
-        With ``.lower .upper .status``, ``.verify()``, and the bounds ``.initial_term``,
-        ``.cumulative_bound``, ``.ergodic_bound`` and ``.power_bound``.
+        With ``.lower .upper .status``, ``.verify()``, ``.attained .witness .lyapunov``, and the
+        bounds ``.initial_term``, ``.cumulative_bound``, ``.ergodic_bound`` and ``.power_bound``.
 
     Examples
     --------
     >>> certificate = gmm.certify_gain(gmm.nesterov(0.5, 30), 0.5, 30)
     >>> round(certificate.upper, 6), certificate.verify()
     (1.0005, True)
+    >>> certificate = gmm.certify_gain(gmm.rs_heavy_ball(0.5, 30), 0.5, 30)
+    >>> round(certificate.lower, 3), round(certificate.attained, 3), round(certificate.upper, 3)
+    (1.0, 4.284, 4.286)
     >>> gmm.certify_gain(gmm.rs_heavy_ball(1, 100), 1, 100).status
     'diverges'
     """
@@ -98,12 +102,12 @@ def certify_noise(
         E f(x[k]) - f* <= d * sigma**2 * upper**2
 
     The errors need only have the mean zero, given the past; ``d * sigma**2`` then stands for the
-    mean of ``|w[k]|**2``. The arguments are those of `certify_rate`.
+    mean of ``|w[k]|**2``. `method` and `memory` are as for `certify_rate`.
 
     Returns
     -------
     NoiseCertificate
-        With ``.lower .upper .status`` and ``.verify()``.
+        With ``.lower .upper .status``, ``.verify()`` and ``.lyapunov``.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """How many steps of history a proof holds: as many as help."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import cache
@@ -11,8 +12,8 @@ from .interpolation import Interpolation
 from .proofs import Proof
 from .setting import Setting
 
-#: The largest memory, and the largest order of a method. A solve takes about the fourth power of
-#: their sum: milliseconds at memory 1 and order 2, and most of a minute at both limits.
+#: The largest memory, and the largest order of a method. A proof takes milliseconds at memory 1
+#: and order 2, and ten seconds or more at both limits.
 MAX_MEMORY, MAX_ORDER = 12, 12
 
 # A memory helps once it nearly spans the period of the worst orbit, and often not before: RS-HB has
@@ -67,12 +68,13 @@ def best_proof(setting: Setting, memory: int | None) -> Proof | None:
         tight = search.GAIN_FACTOR**2 * setting.least
         if proof := search.prove(setting, Interpolation(memory or 1), tight):
             return proof
-    (first, guess), *deeper = estimates(setting, memory)
+    found = list(estimates(setting, memory))
+    for (_, shallower), (steps, bound) in reversed(list(itertools.pairwise(found))):
+        if proof := search.prove_near(setting, Interpolation(steps), bound, shallower):
+            return proof
+    first, guess = found[0]
     if guess == math.inf and setting.kind != "rate":
         guess = setting.least  # the solver gives up on some programs that are only badly scaled
-    for steps, bound in reversed(deeper):
-        if proof := search.prove_near(setting, Interpolation(steps), bound):
-            return proof
     return search.prove_near(setting, Interpolation(first), guess)
 
 

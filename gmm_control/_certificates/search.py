@@ -56,14 +56,18 @@ def estimate(setting: Setting, argument: Argument) -> float:
     return minimum(setting, argument, setting.least)
 
 
-def prove_near(setting: Setting, argument: Argument, bound: float) -> Proof | None:
-    """A proof of as little more than the estimate `bound` as possible."""
+def prove_near(
+    setting: Setting, argument: Argument, bound: float, below: float = math.inf
+) -> Proof | None:
+    """A proof of as little more than the estimate `bound` as possible; of use only if `below`."""
     if setting.kind != "rate":
+        first, *more = _GAIN_FACTORS
+        factors = [first, *(factor for factor in more if factor * bound < below)]
         return search.least_success(
-            lambda factor: prove(setting, argument, factor * bound), _GAIN_FACTORS, _GAIN_CLOSENESS
+            lambda factor: prove(setting, argument, factor * bound), factors, _GAIN_CLOSENESS
         )
     step = rate_tolerance(bound)
-    while bound < 1:
+    while bound < min(below, 1):
         if proof := prove(setting, argument, bound):
             return proof
         bound, step = bound + step, 4 * step

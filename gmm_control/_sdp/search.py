@@ -12,6 +12,7 @@ _T = TypeVar("_T")
 _NOISE = 1e-7  # a margin this close to zero may have the wrong sign
 _HOPELESS = -1e-4  # no magnification has turned a margin below this into a positive one
 _MAGNIFICATIONS = (1e-4, 1e-7, 1e-10)  # each gains three digits, until the floats run out
+_MAGNIFIABLE = 300  # unknowns. A magnified program is dense: at 700 one solve takes a minute
 
 
 def candidates(problem: Problem) -> Iterator[Point]:
@@ -54,7 +55,7 @@ def _proposals(problem: Problem) -> Iterator[Proposal]:
         if proposal is None:
             return
         yield proposal
-        if proposal.objective < _HOPELESS:
+        if proposal.objective < _HOPELESS or len(problem.unknowns) > _MAGNIFIABLE:
             return
         proposal = problem.refine(proposal, reach)
     if proposal:

@@ -35,6 +35,11 @@ def test_it_grows_only_while_there_is_a_gap_and_it_helps():
     assert memory_of(gmm.certify_gain(gmm.rs_heavy_ball(1, 60), 1, 60)) == 5
 
 
+def test_a_deep_proof_that_fails_gives_way_to_a_shallower_one():
+    case = gmm.Method(0.00019869947628927513, 0.970418159638765, 0.48763803485425833), 1, 1e4
+    assert gmm.certify_gain(*case).upper < 0.998 * gmm.certify_gain(*case, memory=1).upper
+
+
 @pytest.mark.parametrize("certify", CERTIFIERS)
 def test_a_method_of_order_8_is_certified(certify):
     method = gmm.delayed(gmm.Method(0.008, 0.5, 0.5), 6)

@@ -23,6 +23,7 @@ MAX_PERIOD = 512
 # Periods a quarter apart: the gain of a polygon changes slowly with its number of corners.
 _LADDER = np.geomspace(2, MAX_PERIOD, 26).round().astype(int).tolist()
 _ALL_HARMONICS = 48  # up to this period; all of them together take about ten certificates' time
+_OVERTONES = 6  # of a longer polygon, whose many inequalities make each harmonic dear
 _NEGLIGIBLE = 1e-7  # a share of the largest harmonic that is the solver's residue
 
 
@@ -69,7 +70,8 @@ def _orbits(claim: Claim, scale: float, omega: float) -> Iterator[Harmonics | No
         step = max(best() >> halvings, 1)
         yield from polygons([best() - step, best() + step])
     for period in dict.fromkeys([best(), *range(2, _ALL_HARMONICS + 1)]):
-        yield best_orbit(claim, period, np.arange(min(period, _ALL_HARMONICS) // 2 + 1), scale)
+        highest = period // 2 if period <= _ALL_HARMONICS else _OVERTONES
+        yield best_orbit(claim, period, np.arange(highest + 1), scale)
 
 
 def best_orbit(claim: Claim, period: int, turns: np.ndarray, scale: float) -> Harmonics | None:

@@ -18,6 +18,7 @@ from .setting import Setting
 
 # Steps on a quadratic in a plot: enough to show a pattern, and as many as one slow turn may take.
 _SHOWN, _MOST_SHOWN = 12, 2000
+_STEADY, _DECADES = 1e-9, 2  # of growth: in a step that is only rounded, and in a legible spiral
 
 
 class Periodic(NamedTuple):
@@ -80,6 +81,8 @@ class Circle(NamedTuple):
 
     def steps_shown(self) -> int:
         angle = abs(cmath.phase(self.root))
-        if not angle or not math.isclose(abs(self.root), 1):
+        if (growth := math.log10(abs(self.root))) > _STEADY:
+            return min(_SHOWN, 2 + int(_DECADES / growth))
+        if not angle:
             return _SHOWN
         return min(max(math.ceil(math.tau / angle) + 1, _SHOWN), _MOST_SHOWN)

@@ -109,7 +109,8 @@ class RateCertificate(Certificate):
     """A `Certificate` that ``|x[k] - x*| <= constant * upper**k * |x[0] - x*|``.
 
     That holds from rest, under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
-    From any state, its `lyapunov` has ``|x[k] - x*|**2 <= V[k]`` and ``V[k+1] <= upper**2 * V[k]``.
+    From any state, its `lyapunov` has ``V[k+1] <= upper**2 * V[k]``, and ``|x[k] - x*|**2 <= V[k]``
+    if `constant` is finite.
     """
 
     _KIND = "rate"

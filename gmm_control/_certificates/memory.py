@@ -40,7 +40,7 @@ def checked_memory(setting: Setting, memory: int | None) -> int | None:
 
 
 def estimates(setting: Setting, memory: int | None) -> Iterator[tuple[int, float]]:
-    """The least bound at `memory`, unproved; or else at 1, and at each memory that improves it."""
+    """The least bound at `memory`, unproved; or else at each memory that improves it."""
     estimate = cache(lambda steps: search.estimate(setting, Interpolation(steps)))
 
     @cache
@@ -49,8 +49,8 @@ def estimates(setting: Setting, memory: int | None) -> Iterator[tuple[int, float
             return search.margin(setting, Interpolation(steps), bound) > 0
         return estimate(steps) < bound
 
-    bound = estimate(memory or 1)
-    yield memory or 1, bound
+    first = memory or _shallowest(setting)
+    yield first, (bound := estimate(first))
     deeper = () if memory else _DEEPER[setting.kind]
     for steps in deeper:
         goal = _improved(setting, bound)
@@ -66,7 +66,7 @@ def best_proof(setting: Setting, memory: int | None) -> Proof | None:
     if setting.kind == "gain":
         # Most good methods have their worst gain on a quadratic, and then one solve is enough.
         tight = search.GAIN_FACTOR**2 * setting.least
-        if proof := search.prove(setting, Interpolation(memory or 1), tight):
+        if proof := search.prove(setting, Interpolation(memory or _shallowest(setting)), tight):
             return proof
     found = list(estimates(setting, memory))
     for (_, shallower), (steps, bound) in reversed(list(itertools.pairwise(found))):
@@ -76,6 +76,11 @@ def best_proof(setting: Setting, memory: int | None) -> Proof | None:
     if guess == math.inf and setting.kind != "rate":
         guess = setting.least  # the solver gives up on some programs that are only badly scaled
     return search.prove_near(setting, Interpolation(first), guess)
+
+
+def _shallowest(setting: Setting) -> int:
+    """With one state and one step, the margin of a gain's proof vanishes as kappa nears 1e8."""
+    return 2 if setting.kind == "gain" and setting.exact.recursion.order == 1 else 1
 
 
 def _improved(setting: Setting, bound: float) -> float:

@@ -35,6 +35,13 @@ def test_it_grows_only_while_there_is_a_gap_and_it_helps():
     assert memory_of(gmm.certify_gain(gmm.rs_heavy_ball(1, 60), 1, 60)) == 5
 
 
+@pytest.mark.parametrize("kappa", [1e7, 1e8, 1e9])
+def test_gradient_descent_stays_tight_at_long_steps(kappa):
+    for tuning in (gmm.rs_gradient_descent, gmm.fastest_gradient_descent):
+        certificate = gmm.certify_gain(tuning(1, kappa), 1, kappa)
+        assert certificate.upper < 1.0006 * certificate.lower
+
+
 def test_a_deep_proof_that_fails_gives_way_to_a_shallower_one():
     case = gmm.Method(0.00019869947628927513, 0.970418159638765, 0.48763803485425833), 1, 1e4
     assert gmm.certify_gain(*case).upper < 0.998 * gmm.certify_gain(*case, memory=1).upper

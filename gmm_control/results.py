@@ -13,7 +13,9 @@ from ._analysis.radii import StabilityRadius
 from ._analysis.spectral_sets import SpectralValueSet
 from ._analysis.worst_case import WorstCaseInput
 from ._certificates.cycles import Cycle
+from ._certificates.lyapunov import Lyapunov
 from ._certificates.results import Certificate, GainCertificate, NoiseCertificate, RateCertificate
+from ._certificates.witness import Witness
 from ._classroom.dashboard import Dashboard
 from ._compare import Comparison, ComparisonRow
 from ._design.choose import ParetoFront
@@ -32,6 +34,7 @@ __all__ = [
     "Cycle",
     "Dashboard",
     "GainCertificate",
+    "Lyapunov",
     "Margins",
     "NoiseCertificate",
     "ParameterMap",
@@ -46,5 +49,6 @@ __all__ = [
     "Trajectory",
     "Validation",
     "ValidationRow",
+    "Witness",
     "WorstCaseInput",
 ]

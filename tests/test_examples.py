@@ -9,7 +9,7 @@ import pytest
 EXAMPLES = Path(__file__).parents[1] / "examples"
 #: For each script: a piece of its answer, and the number of figures.
 EXPECTED = {
-    "cycling": ("status='diverges'", 1),
+    "cycling": ("but a cycle of period 5", 2),
     "feedback_loop": ("gain margin 1.017", 1),
     "fronts": ("HB, midpoint  rate 0.7713, gain 1.0000; beyond quadratics: diverges", 1),
     "own_loop": ("compensated  rate 0.9459, gain 1.0000", 1),

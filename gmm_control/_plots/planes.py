@@ -1,4 +1,4 @@
-"""Pictures in a plane: spectral value sets and cycles."""
+"""Spectral value sets in the complex plane."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from .._checks import Array, Complex
+from .._checks import Complex
 from .canvas import canvas
 
 
@@ -41,27 +41,4 @@ def plot_spectral_sets(
             c.line(0, poles.real, poles.imag, entry, color="k", linestyle="none", marker="x")
         c.unit_circle(0)
         c.name_axes(0, "real part", "imaginary part")
-    return c.result
-
-
-def plot_cycle(
-    points: Array, side: Array, values: Array, name: str, ax: Any, options: dict[str, Any]
-) -> ct.ControlPlot:
-    """The orbit, over the level curves of a function with `values` on the square of `side`."""
-    title = "A cycle on a smooth strongly convex function"
-    with canvas(
-        ax, "cycle", options, label=name, title=title, size=(7.6, 4.8), legend="right"
-    ) as c:
-        axes, orbit = c.axes[0], np.column_stack([points, points[:, 0]])
-        style = {"marker": "o"} | c.next_style()
-        c.line(0, orbit[0], orbit[1], c.label, **style)
-        for start, end in zip(orbit.T, orbit.T[1:], strict=False):
-            arrow = {"arrowstyle": "-|>", "color": style["color"], "linewidth": 0}
-            axes.annotate(
-                "", 0.4 * start + 0.6 * end, start, arrowprops=arrow | {"mutation_scale": 18}
-            )
-        if c.once(0, "levels"):
-            axes.contour(side, side, np.sqrt(values), 12, colors="0.7", linewidths=0.6, zorder=0)
-            c.line(0, [0], [0], "minimizer", color="k", linestyle="none", marker="*", markersize=9)
-        axes.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
     return c.result

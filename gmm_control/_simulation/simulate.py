@@ -62,6 +62,10 @@ class Trajectory(Result):
     errors: Array
     diverged: bool
     method: AnyMethod = field(repr=False)
+    _origin: tuple[Objective, Array] | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_origin": None}  # few objectives can be pickled
 
     @property
     def gain(self) -> float:
@@ -163,7 +167,15 @@ def simulate_from(
     values -= minimum
     values[(values < 0) & (values >= -64 * EPS * abs(minimum))] = 0
     iterates, values, applied = map(_checks.frozen, (iterates, values, applied))
-    return Trajectory(iterates.T, values, applied.T, diverged or done < steps, method)
+    diverged, start = diverged or done < steps, (objective, history)
+    return Trajectory(iterates.T, values, applied.T, diverged, method, start)
+
+
+def origin(run: Trajectory) -> tuple[Objective, Array]:
+    """The objective and the history from which `simulate_from` repeats a run."""
+    if run._origin is None:
+        raise ValueError("run was pickled or copied, and has lost its objective; simulate it again")
+    return run._origin
 
 
 def _error_rows(errors: Any, d: int, steps: int) -> Array:

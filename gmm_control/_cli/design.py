@@ -7,7 +7,8 @@ from argparse import ArgumentParser, Namespace
 from .._certificates.certify import certify_gain, certify_rate
 from .._certificates.results import Certificate
 from .._compare import problem_text
-from .._design.choose import OBJECTIVES, fastest_method, most_robust_method
+from .._design.choose import fastest_method, most_robust_method
+from .._design.designer import OBJECTIVES
 from .._design.quadratics import FAMILIES
 from .._display import rate_text, text_table
 from .certify import bounds, certificate_data

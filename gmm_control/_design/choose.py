@@ -1,63 +1,17 @@
 """The design functions that users call."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
-import control as ct
 import numpy as np
 
 from .. import _checks
 from .._analysis.norms import gain_floor
-from .._checks import Array
-from .._display import Result, curvature_text
 from .._interval import takes_curvatures
 from .._method import Method
-from .._plots.tradeoffs import plot_tradeoffs
-from .._progress import progress_bar
-from .._tunings import standard_methods
-from .convex import ConvexDesigner
-from .quadratics import FAMILIES, QuadraticDesigner
-
-OBJECTIVES = ("quadratic", "convex")
-
-_LARGEST_KAPPA = 1e15  # beyond it, the rate of gradient descent rounds to 1
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class ParetoFront(Result):
-    """The best trade-offs of a family, from its most robust method to its fastest.
-
-    Attributes
-    ----------
-    rate, gain : ndarray
-        The rate falls and the gain rises along them.
-    methods : tuple of Method
-    family, objective : str
-    mu, L : float
-    """
-
-    rate: Array
-    gain: Array
-    methods: tuple[Method, ...] = field(repr=False)
-    family: str
-    objective: str
-    mu: float
-    L: float
-
-    def plot(self, ax: Any = None, *, named: bool = True, **kwargs: Any) -> ct.ControlPlot:
-        """The front, with the standard methods marked unless `named` is False.
-
-        The methods are judged as the front is, so a certified front shows their certified values.
-        """
-        methods = standard_methods(self.mu, self.L).values() if _checks.flag("named", named) else ()
-        with _designer(self.mu, self.L, self.family, self.objective, False) as judge:
-            marks = [(str(m.name), judge.rate(m), judge.gain(m)) for m in methods]
-        name = f"{self.family.upper()} front{', certified' if self.objective == 'convex' else ''}"
-        front, problem = (name, self.rate, self.gain), curvature_text(self.mu, self.L)
-        return plot_tradeoffs(front, marks, gain_floor(self.mu), problem, ax, kwargs)
+from .designer import open_designer
+from .front import ParetoFront
+from .quadratics import QuadraticDesigner
 
 
 @takes_curvatures
@@ -110,7 +64,7 @@ def fastest_method(
             f"gain = {gain} cannot be met: no method has a gain below the floor "
             f"1/sqrt(2*mu) = {floor}; ask for that or more"
         )
-    with _designer(mu, L, family, objective, progress) as designer:
+    with open_designer(mu, L, family, objective, progress) as designer:
         return _named(designer.fastest(max(gain, floor)), family, objective)
 
 
@@ -144,7 +98,7 @@ def most_robust_method(
     rate = _checks.real("rate", rate)
     if rate >= 1:
         raise ValueError(f"rate must be below 1 for a method to converge, got {rate}")
-    with _designer(mu, L, family, objective, progress) as designer:
+    with open_designer(mu, L, family, objective, progress) as designer:
         method = designer.most_robust(rate) if rate > 0 else designer.fastest()
         if not designer.reaches(method, rate):
             raise ValueError(
@@ -183,7 +137,7 @@ def pareto_front(
     ([0.8044, 0.7808, 0.7778], [1.0, 2.8284, 8.0])
     """
     mu, L = _checks.curvatures(mu, L)
-    with _designer(mu, L, family, objective, progress) as designer:
+    with open_designer(mu, L, family, objective, progress) as designer:
         if points is None:
             points = 50 if objective == "quadratic" else 6
         points = _checks.count("points", points, least=2, most=10_000)
@@ -207,25 +161,6 @@ def pareto_front(
         tuple(_named(method, family, objective) for method in methods),
         *(family, objective, mu, L),
     )
-
-
-@contextmanager
-def _designer(
-    mu: float, L: float, family: str, objective: str, progress: bool | None
-) -> Iterator[QuadraticDesigner | ConvexDesigner]:
-    _checks.choice("family", family, FAMILIES)
-    if progress is not None:
-        _checks.flag("progress", progress)
-    if L / mu > _LARGEST_KAPPA:
-        raise ValueError(
-            f"L / mu must be at most {_LARGEST_KAPPA:g} for a design, got {L / mu:g}; "
-            "precondition or regularize the problem"
-        )
-    if _checks.choice("objective", objective, OBJECTIVES) == "quadratic":
-        yield QuadraticDesigner(mu, L, family)
-    else:
-        with progress_bar(progress, "certified design") as bar:
-            yield ConvexDesigner(mu, L, family, bar)
 
 
 def _named(method: Method, family: str, objective: str) -> Method:

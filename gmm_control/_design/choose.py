@@ -11,7 +11,7 @@ from .._interval import takes_curvatures
 from .._method import Method
 from .designer import open_designer
 from .front import ParetoFront
-from .quadratics import QuadraticDesigner
+from .closed_form import QuadraticDesigner
 
 
 @takes_curvatures

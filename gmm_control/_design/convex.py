@@ -19,7 +19,7 @@ from .._certificates.certify import certify_gain, certify_rate
 from .._certificates.estimates import GAIN_FACTOR, estimate_gain, estimate_rate, rate_tolerance
 from .._checks import Array
 from .._method import Method
-from .quadratics import QuadraticDesigner
+from .closed_form import QuadraticDesigner
 
 _HOPELESS = 1e9  # the merit of a method without a certificate
 _AT_FLOOR = 1.0001  # an estimate within this factor of the floor is the floor

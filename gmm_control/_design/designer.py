@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from .. import _checks
 from .._progress import progress_bar
 from .convex import ConvexDesigner
-from .quadratics import FAMILIES, QuadraticDesigner
+from .closed_form import FAMILIES, QuadraticDesigner
 
 OBJECTIVES = ("quadratic", "convex")
 

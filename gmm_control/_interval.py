@@ -24,8 +24,15 @@ class Curvatures:
 
 
 def takes_curvatures(function: Callable[..., _T]) -> Callable[..., _T]:
-    """Let one `Interval` or `Quadratic` stand for the arguments `mu` and `L` of `function`."""
-    place = list(inspect.signature(function).parameters).index("mu")
+    """Let one `Interval` or `Quadratic` stand for the arguments `mu` and `L` of `function`.
+
+    A function that needs more than the two numbers has a keyword `curvatures`. That gets the object
+    itself, or None, and users do not see it.
+    """
+    signature = inspect.signature(function)
+    place = list(signature.parameters).index("mu")
+    shown = [p for p in signature.parameters.values() if p.name != "curvatures"]
+    keeps = len(shown) < len(signature.parameters)
 
     @functools.wraps(function)
     def spread(*args: Any, **kwargs: Any) -> _T:
@@ -43,8 +50,11 @@ def takes_curvatures(function: Callable[..., _T]) -> Callable[..., _T]:
                 f"mu must be a real number, got {_checks.describe(given)}; in place of both mu "
                 "and L, pass Interval(mu, L) or Quadratic(hessian)"
             )
-        return function(*args, **kwargs)
+        kept = {"curvatures": given if isinstance(given, Curvatures) else None} if keeps else {}
+        return function(*args, **kwargs, **kept)
 
+    if keeps:
+        vars(spread)["__signature__"] = signature.replace(parameters=shown)
     return spread
 
 

@@ -1,0 +1,66 @@
+"""Coordinates for each family of methods, in which the best designs lie along straight valleys.
+
+A good method has two slow poles at mu, set by ``alpha * mu`` and by that mode's damping. The
+look-ahead adds ``alpha * L * nu`` to the damping at L. The coordinates are the logarithms of those
+three, so that a step means the same at any condition number.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._method import Method
+
+#: How many parameters each family has.
+FAMILIES = {"gd": 1, "hb": 2, "nag": 2, "gmm": 3}
+
+_LEAST_STEP = 1e-100  # above the limit on alpha * mu, and far below that of any rate under 1
+_LONGEST_STEP = 4.0  # no method with beta <= 1 converges beyond this alpha * L
+_LEAST_DAMPING = 1e-15  # with less, beta rounds to 1
+
+
+class Family(NamedTuple):
+    """A family for the curvatures from mu to L."""
+
+    name: str
+    mu: float
+    L: float
+
+    def method(self, point: Sequence[float]) -> Method:
+        """The member with these coordinates."""
+        log_step, log_damping, spread = [*point, 0.0, 0.0][:3]
+        step, damping = math.exp(log_step), math.exp(log_damping)
+        alpha = step / self.mu
+        if self.name == "nag":
+            return Method(alpha, 1 - damping, 1 - damping)
+        nu = damping * math.expm1(spread) / (alpha * self.L)
+        return Method(alpha, (1 + step * nu) * (1 - damping), nu)
+
+    def point(self, method: Method) -> list[float]:
+        """The coordinates of a member."""
+        step = method.alpha * self.mu
+        lead = step * method.nu if self.name == "gmm" else 0.0
+        damping = max((1 - method.beta + lead) / (1 + lead), _LEAST_DAMPING)
+        spread = math.log1p(method.alpha * self.L * method.nu / damping)
+        return [math.log(step), math.log(damping), spread][: FAMILIES[self.name]]
+
+    def bounds(self) -> list[tuple[float, float]]:
+        """Of each coordinate. They keep beta and nu from falling below zero."""
+        step = math.log(_LEAST_STEP), math.log(_LONGEST_STEP * self.mu / self.L)
+        damping = math.log(_LEAST_DAMPING)
+        return [step, (damping, 0.0), (0.0, -damping)][: FAMILIES[self.name]]
+
+    def critically_damped(self, gap: float, lead: float) -> Method:
+        """The member whose mode at mu has a double pole at ``1 - gap``, if it has two poles.
+
+        For "gmm", `lead` is ``alpha * L * nu``, up to the nu whose zero cancels the pole beta. From
+        there on y runs gradient descent, whose margins a smaller gap makes as wide as any.
+        """
+        if self.name == "gd":
+            return Method(gap / self.mu)
+        alpha = gap * gap / self.mu
+        if self.name == "nag":
+            beta = (1 - gap) / (1 + gap)
+            return Method(alpha, beta, beta)
+        nu = min(lead / (alpha * self.L), 1 / gap - 1) if self.name == "gmm" else 0.0
+        return Method(alpha, (1 - gap) ** 2 + gap * gap * nu, nu)

@@ -9,7 +9,7 @@ from .._certificates.results import Certificate
 from .._compare import problem_text
 from .._design.choose import fastest_method, most_robust_method
 from .._design.designer import OBJECTIVES
-from .._design.closed_form import FAMILIES
+from .._design.families import FAMILIES
 from .._display import rate_text, text_table
 from .certify import bounds, certificate_data
 from .methods import method_data

@@ -1,17 +1,15 @@
 """The design functions that users call."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from .. import _checks
-from .._analysis.norms import gain_floor
-from .._interval import takes_curvatures
+from .._interval import Curvatures, takes_curvatures
 from .._method import Method
-from .designer import open_designer
+from .demands import read_caps, read_measure, read_problem
+from .designer import best, front, open_judge
 from .front import ParetoFront
-from .closed_form import QuadraticDesigner
 
 
 @takes_curvatures
@@ -22,50 +20,63 @@ def fastest_method(
     family: str = "gmm",
     objective: str = "quadratic",
     *,
+    noise: float | None = None,
+    margin: float | None = None,
+    delay: int = 0,
+    batch: int | None = None,
     progress: bool | None = None,
+    curvatures: Curvatures | None = None,
 ) -> Method:
-    """The method with the best rate among those whose gain is at most `gain`.
+    """The method with the best rate among those that meet all of your demands.
+
+    A design is robust only to the errors that you name, so name those that you have. On quadratics,
+    of equally fast methods this is the one with the widest `relative_noise_margin`.
 
     Parameters
     ----------
     mu, L : float
-        Smallest and largest curvature.
+        Smallest and largest curvature; or one `Interval` or `Quadratic` for both.
     gain : float, optional
-        The cap on the gain; by default the floor ``1 / sqrt(2 * mu)``. ``math.inf`` lifts it.
+        The cap on the gain; by default the floor ``1 / sqrt(2 * mu)``, also beside other demands.
+        ``math.inf`` lifts it.
     family : {"gmm", "gd", "hb", "nag"}
         All three parameters free; or gradient descent, heavy ball, or Nesterov's ``nu = beta``.
     objective : {"quadratic", "convex"}
-        With "quadratic" the answer is the exact optimum of `convergence_rate` and `hinf_norm`. It
-        need not converge on other functions. With "convex", rate and gain are those of
-        `certify_rate` and `certify_gain`, and the answer is the best that a local search finds in
-        about a second. A cap at the floor is then met within 0.2%.
+        With "quadratic" the figures are exact, and the method need not converge on other functions.
+        With "convex" they are those of `certify_rate`, `certify_gain` and `certify_noise`, and the
+        answer is the best that a local search finds in some seconds. A cap at the floor is then met
+        within 0.1%.
+    noise : float, optional
+        The cap on `noise_gain`.
+    margin : float, optional
+        The least `relative_noise_margin`, up to 1. With "convex", `certify_rate` proves convergence
+        under this `relative_error`, up to 0.99.
+    delay : int
+        The gradient arrives so many steps late. The rate and the demands are then those of
+        ``delayed(method, delay)``, and the method comes back without the delay.
+    batch : int, optional
+        The size of the minibatches. It keeps `critical_batch_size` below a quarter of that, and
+        needs a `Quadratic` in place of `mu` and `L`.
     progress : bool, optional
-        Whether a certified search shows its progress; by default on a terminal or in a notebook.
+        Whether a long search shows its progress; by default on a terminal or in a notebook.
 
     Raises
     ------
     ValueError
-        If `gain` is below the floor.
+        If a demand cannot be met. The message gives the best value that can.
 
     Examples
     --------
     >>> method = gmm.fastest_method(0.5, 30)
     >>> round(gmm.convergence_rate(method, [0.5, 30]), 6), gmm.hinf_norm(method, [0.5, 30])
     (0.793266, 1.0)
+    >>> round(gmm.convergence_rate(gmm.fastest_method(0.5, 30, margin=0.5), [0.5, 30]), 6)
+    0.871625
     """
-    mu, L = _checks.curvatures(mu, L)
-    floor = gain_floor(mu)
-    if gain is None:
-        gain = floor
-    elif not (isinstance(gain, float) and gain == math.inf):
-        gain = _checks.real("gain", gain)
-    if gain < floor * (1 - QuadraticDesigner.gain_tolerance):
-        raise ValueError(
-            f"gain = {gain} cannot be met: no method has a gain below the floor "
-            f"1/sqrt(2*mu) = {floor}; ask for that or more"
-        )
-    with open_designer(mu, L, family, objective, progress) as designer:
-        return _named(designer.fastest(max(gain, floor)), family, objective)
+    problem, caps = read_problem(mu, L, curvatures, objective, delay, batch)
+    with open_judge(problem, family, objective, progress) as judge:
+        caps |= read_caps(judge, gain, noise, margin)
+        return _named(best(judge, "rate", caps), family, objective)
 
 
 @takes_curvatures
@@ -76,12 +87,25 @@ def most_robust_method(
     family: str = "gmm",
     objective: str = "quadratic",
     *,
+    measure: str = "gain",
+    delay: int = 0,
+    batch: int | None = None,
     progress: bool | None = None,
+    curvatures: Curvatures | None = None,
 ) -> Method:
-    """The method with the least gain among those whose rate is at most `rate`.
+    """The method with the best `measure` among those whose rate is at most `rate`.
 
-    If the rate is slow enough for the floor, this is the fastest method at the floor. The other
-    arguments are those of `fastest_method`.
+    If the rate is slow enough for the floor of the gain, or for the widest margin, this is the
+    fastest method that has it. On quadratics other ties go to the widest `relative_noise_margin`.
+
+    Parameters
+    ----------
+    rate : float
+    measure : {"gain", "noise", "margin", "minibatch"}
+        The least `hinf_norm`, the least `noise_gain`, the widest `relative_noise_margin`, or the
+        least `minibatch_level`, which needs `batch`.
+    mu, L, family, objective, delay, batch, progress
+        As for `fastest_method`.
 
     Raises
     ------
@@ -93,17 +117,21 @@ def most_robust_method(
     >>> method = gmm.most_robust_method(0.5, 30, rate=0.78)
     >>> round(gmm.hinf_norm(method, [0.5, 30]), 4)
     1.7188
+    >>> round(gmm.noise_gain(gmm.most_robust_method(0.5, 30, 0.9, measure="noise"), [0.5, 30]), 4)
+    0.1624
     """
-    mu, L = _checks.curvatures(mu, L)
-    rate = _checks.real("rate", rate)
+    problem, caps = read_problem(mu, L, curvatures, objective, delay, batch)
+    measure, rate = read_measure(measure, problem), _checks.real("rate", rate)
     if rate >= 1:
         raise ValueError(f"rate must be below 1 for a method to converge, got {rate}")
-    with open_designer(mu, L, family, objective, progress) as designer:
-        method = designer.most_robust(rate) if rate > 0 else designer.fastest()
-        if not designer.reaches(method, rate):
+    with open_judge(problem, family, objective, progress) as judge:
+        demand = (measure, caps | {"rate": rate}) if rate > 0 else ("rate", caps)
+        method = best(judge, *demand)
+        if (reached := judge.value("rate", method)) > rate + judge.rate_tolerance(rate):
+            more = "".join(f", {key}={n}" for key, n in (("delay", delay), ("batch", batch)) if n)
             raise ValueError(
                 f"rate = {rate} cannot be met: the best rate of the family {family!r} for "
-                f"objective={objective!r} is {designer.rate(method)}; ask for that or more"
+                f"objective={objective!r}{more} is {reached}; ask for that or more"
             )
     return _named(method, family, objective)
 
@@ -115,20 +143,26 @@ def pareto_front(
     family: str = "gmm",
     *,
     objective: str = "quadratic",
+    measure: str = "gain",
+    delay: int = 0,
+    batch: int | None = None,
     points: int | None = None,
     progress: bool | None = None,
+    curvatures: Curvatures | None = None,
 ) -> ParetoFront:
-    """The methods of a family that none beats in both rate and gain: ``.rate .gain .methods``.
+    """The methods of a family that none beats in both rate and measure: ``.rate .values .methods``.
 
-    The front runs from the floor to the family's fastest method, evenly in the logarithm of the
-    gain. On quadratics the front of "nag" is one point: its fastest method is at the floor.
+    The front runs to the family's fastest method, evenly in the logarithm of the measure. It starts
+    at the floor of the gain, or at the widest margin. The other two measures fall for ever with the
+    speed, and start from a method that is 100 times slower. On quadratics the front of rate and
+    gain for "nag" is one point: its fastest method is at the floor.
 
     Parameters
     ----------
-    mu, L, family, objective, progress
-        As for `fastest_method`.
+    mu, L, family, objective, measure, delay, batch, progress
+        As for `most_robust_method`.
     points : int, optional
-        At most this many methods; by default 50 on quadratics, and 6 for "convex".
+        At most this many methods; by default 50 on quadratics, 12 with a delay, and 6 for "convex".
 
     Examples
     --------
@@ -136,30 +170,29 @@ def pareto_front(
     >>> front.rate.round(4).tolist(), front.gain.round(4).tolist()
     ([0.8044, 0.7808, 0.7778], [1.0, 2.8284, 8.0])
     """
-    mu, L = _checks.curvatures(mu, L)
-    with open_designer(mu, L, family, objective, progress) as designer:
+    problem, caps = read_problem(mu, L, curvatures, objective, delay, batch)
+    measure = read_measure(measure, problem)
+    with open_judge(problem, family, objective, progress) as judge:
         if points is None:
-            points = 50 if objective == "quadratic" else 6
-        points = _checks.count("points", points, least=2, most=10_000)
-        floor, fastest = gain_floor(mu), designer.fastest()
-        top = designer.gain(fastest)
-        if top <= floor * (1 + designer.gain_tolerance):
-            found = [fastest]
-        else:
-            found = [
-                *map(designer.fastest, np.geomspace(floor, top, points)[:-1].tolist()),
-                fastest,
-            ]
-        methods: list[Method] = []
-        for method in sorted(found, key=lambda m: (designer.gain(m), designer.rate(m))):
-            if not methods or designer.rate(method) < designer.rate(methods[-1]):
-                methods.append(method)
-        rates, gains = ([value(m) for m in methods] for value in (designer.rate, designer.gain))
+            points = 6 if objective == "convex" else 12 if problem.delay else 50
+        methods = front(judge, measure, caps, _checks.count("points", points, 2, 10_000))
+        rates, gains, values = (
+            _checks.frozen(np.array([judge.value(name, method) for method in methods]))
+            for name in ("rate", "gain", measure)
+        )
     return ParetoFront(
-        _checks.frozen(np.array(rates)),
-        _checks.frozen(np.array(gains)),
-        tuple(_named(method, family, objective) for method in methods),
-        *(family, objective, mu, L),
+        rate=rates,
+        gain=gains,
+        values=values,
+        methods=tuple(_named(method, family, objective) for method in methods),
+        family=family,
+        objective=objective,
+        measure=measure,
+        mu=judge.family.mu,
+        L=judge.family.L,
+        delay=problem.delay,
+        batch=problem.batches.size if problem.batches else None,
+        _problem=problem,
     )
 
 

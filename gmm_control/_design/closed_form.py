@@ -11,20 +11,15 @@ from collections.abc import Callable
 
 from scipy.optimize import brentq, minimize_scalar
 
-from .._analysis.norms import convergence_rate, gain_floor, hinf_norm
+from .._analysis.norms import convergence_rate, gain_floor
 from .._checks import EPS
 from .._method import Method
 from .._mode.second_order import SecondOrderMode
 from .._quadratic.value import Quadratic
 
-FAMILIES = ("gd", "hb", "nag", "gmm")
 
-
-class QuadraticDesigner:
+class ClosedForm:
     """The front of one family."""
-
-    #: By what share a gain may exceed the floor and still count as the floor.
-    gain_tolerance = 1e-12
 
     def __init__(self, mu: float, L: float, family: str) -> None:
         self._mu, self._L, self._quadratic = mu, L, Quadratic([mu, L])
@@ -35,20 +30,8 @@ class QuadraticDesigner:
             root = math.sqrt(3 * kappa + 1) if family == "nag" else math.sqrt(kappa) + 1
             widest, self._safe_gap = 2 / root, 1 / math.sqrt(kappa)
         self._widest_gap = _narrowed(
-            widest, lambda gap: self.rate(self._at(gap)) <= min(1 - gap + 4 * EPS, 1 - EPS / 2)
+            widest, lambda gap: self._rate(self._at(gap)) <= min(1 - gap + 4 * EPS, 1 - EPS / 2)
         )
-
-    def rate(self, method: Method) -> float:
-        """The rate that designs are judged by."""
-        return convergence_rate(method, self._quadratic)
-
-    def gain(self, method: Method) -> float:
-        """The gain that designs are judged by."""
-        return hinf_norm(method, self._quadratic)
-
-    def reaches(self, method: Method, rate: float) -> bool:
-        """Whether `method` has `rate`, allowing for rounding at the family's very limit."""
-        return self.rate(method) <= rate + 1e-13
 
     def fastest(self, gain: float = math.inf) -> Method:
         """The fastest method whose gain is at most `gain`, which is not below the floor."""
@@ -57,13 +40,16 @@ class QuadraticDesigner:
     def most_robust(self, rate: float) -> Method:
         """The method of least gain, and then least rate, that reaches `rate`; else the fastest."""
         at_floor = self.fastest(gain_floor(self._mu))
-        if self.rate(at_floor) <= rate:
+        if self._rate(at_floor) <= rate:
             return at_floor
         # Many gaps round to one rate, and at large kappa their gains differ. So find the least.
         short, enough = (1 - rate) / 2, self._widest_gap
         while short < (gap := (short + enough) / 2) < enough:
-            short, enough = (short, gap) if self.rate(self._at(gap)) <= rate else (gap, enough)
+            short, enough = (short, gap) if self._rate(self._at(gap)) <= rate else (gap, enough)
         return self._at(enough)
+
+    def _rate(self, method: Method) -> float:
+        return convergence_rate(method, self._quadratic)
 
     def _at(self, gap: float) -> Method:
         """The most robust method with the rate ``1 - gap``."""

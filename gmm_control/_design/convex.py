@@ -1,204 +1,145 @@
-"""Design with rate and gain both certified on the whole smooth strongly convex class.
+"""Designs whose figures are certified on the whole smooth strongly convex class.
 
-This problem is not convex. The search starts from the best known tunings of the family and improves
-on them locally, guided by the solver's estimates. Only what passes the exact check is returned.
+The solver's estimates guide the search, beside the slacks on quadratics, which are exact and which
+a method must meet on the class too. Only what passes the exact check is returned.
 """
 
 import math
-import sys
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
-
-import numpy as np
-from scipy.optimize import minimize
 
 from .. import _tunings
-from .._analysis.norms import gain_floor
-from .._certificates.certify import certify_gain, certify_rate
-from .._certificates.estimates import GAIN_FACTOR, estimate_gain, estimate_rate, rate_tolerance
-from .._checks import Array
+from .._certificates.certify import certify_gain, certify_noise, certify_rate
+from .._certificates.estimates import GAIN_FACTOR, rate_tolerance
 from .._method import Method
-from .closed_form import QuadraticDesigner
+from .estimates import ERROR, KEPT_SPEED, MARGIN_ERROR, SAME, Estimates
+from .families import Family
+from .judge import Slacks
+from .measures import MEASURES, Caps, Problem
+from .quadratics import QuadraticJudge
 
-_HOPELESS = 1e9  # the merit of a method without a certificate
-_AT_FLOOR = 1.0001  # an estimate within this factor of the floor is the floor
-
-# Runs of the simplex search: the family to move in, the first step, and the number of evaluations.
-_PLANS: dict[str, list[tuple[str, float, int]]] = {
-    "gd": [],
-    "hb": [("hb", 0.2, 70), ("hb", 0.05, 50)],
-    "nag": [("nag", 0.03, 45), ("nag", 0.0075, 25)],
-    "gmm": [("gmm", 0.5, 35)],
-}
-# Below this kappa the best method can lie in a second valley, just beyond Nesterov's.
-_MILD = 8
-_MILD_PLAN = [("nag", 0.03, 20), ("gmm", 0.1, 45)]
+_CERTIFICATES = {"rate": certify_rate, "gain": certify_gain, "noise": certify_noise}
+#: The figures that the class makes worse. Minibatches are judged on their own quadratic.
+_CERTIFIED = (*_CERTIFICATES, "margin")
+_MARGIN_SHARES = (1.0, 0.999, 0.99, 0.9)  # of the estimate; as a rule the first is proved
+_HALVINGS = 12  # of the logarithm of a range of up to 1e12, which leaves under 1% of it
 
 
-class _Demand(NamedTuple):
-    """Caps on rate and gain. The one that is `inf`, or else the rate, is to be minimized."""
+class ConvexJudge(QuadraticJudge):
+    """Its values are the upper bounds of certificates."""
 
-    rate: float
-    gain: float
+    exact = False
+    tolerance = 2 * (GAIN_FACTOR - 1)  # half for the proof, and half as room for the search
+    widest_margin = 1 - 2 * KEPT_SPEED  # an error as large as the gradient can cancel it
+    least_gap = 1e-9  # the solver's reach
 
+    def __init__(self, problem: Problem, family: Family, tick: Callable[[], object]) -> None:
+        super().__init__(problem, family, tick)
+        estimates = Estimates(problem.curvatures)
+        self._least = cache(lambda name, method: estimates(name, problem.running(method)))
 
-class ConvexDesigner:
-    """The certified front of one family; used like `QuadraticDesigner`."""
+    def _value(self, name: str, method: Method) -> float:
+        running, curvatures = self.problem.running(method), self.problem.curvatures
+        self.tick()
+        if name in _CERTIFICATES:
+            return _CERTIFICATES[name](running, curvatures).upper
+        if name != "margin":
+            return super()._value(name, method)
+        for delta in (share * self._least(name, method) for share in _MARGIN_SHARES):
+            if delta and certify_rate(running, curvatures, relative_error=delta).upper < 1:
+                return delta
+        return 0.0
 
-    gain_tolerance = 2e-3
+    def estimate(self, name: str, method: Method) -> float:
+        if name not in _CERTIFIED:
+            return self.value(name, method)
+        least = self._least(name, method)
+        if name == "rate":
+            return least + rate_tolerance(least)
+        return least if name == "margin" else least * GAIN_FACTOR
 
-    def __init__(self, mu: float, L: float, family: str, bar: Any) -> None:
-        self._mu, self._L, self._bar = mu, L, bar
-        self._family = "gd" if mu == L else family
-        self._mild = self._family == "gmm" and _MILD * mu > L
-        self._floor = gain_floor(mu)
-        #: The certified values.
-        self.rate = cache(lambda method: certify_rate(method, mu, L).upper)
-        self.gain = cache(lambda method: certify_gain(method, mu, L).upper)
-        self._rate_estimate = cache(self._estimate_rate)
-        self._gain_estimate = cache(self._estimate_gain)
+    def ideal(self, name: str) -> float | None:
+        return self.widest_margin if name == "margin" else super().ideal(name)
 
-    def reaches(self, method: Method, rate: float) -> bool:
-        """Whether `method` has `rate`, to the certificate's tolerance at the family's limit."""
-        return self.rate(method) <= rate + 2 * rate_tolerance(rate)
+    def rate_tolerance(self, rate: float) -> float:
+        return 2 * rate_tolerance(rate)
 
-    def fastest(self, gain: float = math.inf) -> Method:
-        """The fastest method found whose gain is at most `gain`, which is not below the floor."""
-        target = max(gain / GAIN_FACTOR / _AT_FLOOR, self._floor * _AT_FLOOR)
-        allowed = min(max(gain, self._floor * GAIN_FACTOR * _AT_FLOOR**2), sys.float_info.max)
+    def slacks(self, method: Method) -> Slacks:
+        """One more for each measure, which is infinite where a quadratic is the worst function."""
+        on_quadratics = super().slacks(method)
+        lower = cache(lambda name: QuadraticJudge._value(self, name, method))
 
-        def merit(method: Method) -> float:
-            slowness = self._slowness(method)
-            if gain == math.inf or slowness == math.inf:
-                return slowness
-            return slowness + 3 * max(math.log(self._gain_estimate(method) / target), 0)
+        def slacks(name: str, cap: float) -> list[float]:
+            if name not in _CERTIFIED:
+                return on_quadratics(name, cap)
+            if name != "margin":  # a proof needs a little room
+                cap = max(cap - rate_tolerance(cap), 0) if name == "rate" else cap / GAIN_FACTOR
+            cost = MEASURES[name].cost
+            own = cost(self._least(name, method))
+            beyond = math.expm1(cost(cap) - own) if own > cost(lower(name)) + 2 * SAME else math.inf
+            return [*on_quadratics(name, cap), beyond]
 
-        for method in self._search(merit, self._seeds(_Demand(math.inf, target))):
-            hopeful = gain == math.inf or self._gain_estimate(method) <= target
-            if hopeful and self.gain(method) <= allowed and self.rate(method) < 1:
-                return method
-        raise ValueError(
-            f"no method of the family {self._family!r} could be certified at kappa = "
-            f"{self._L / self._mu:.6g}, which is past the solver's reach; use objective='quadratic'"
-        )
+        return slacks
 
-    def most_robust(self, rate: float) -> Method:
-        """The method of least gain, and then least rate, that reaches `rate`; else the fastest."""
-        # The gain climbs from the floor within a share of about 1 / sqrt(kappa) of the gap.
-        steepness = 30 * math.sqrt(self._L / self._mu)
+    def error(self, name: str, gap: float) -> float:
+        return max(MARGIN_ERROR if name == "margin" else ERROR, super().error(name, gap))
 
-        def merit(method: Method) -> float:
-            slowness = self._slowness(method)
-            if slowness == math.inf:
-                return slowness
-            excess = math.log(max(self._gain_estimate(method) / self._floor, _AT_FLOOR))
-            return excess + slowness / 10 + steepness * max(slowness + math.log1p(-rate), 0)
+    def known(self, objective: str, caps: Caps) -> Method | None:
+        """No method is faster on the class than triple momentum."""
+        mu, L = self.family.mu, self.family.L
+        if objective != "rate" or self.problem.delay or (self.family.name != "gmm" and mu < L):
+            return None
+        method = _tunings.triple_momentum(mu, L)
+        return method if not caps or self.meets(method, caps) else None
 
-        seeds = self._seeds(_Demand(rate - 1.01 * rate_tolerance(rate), math.inf))
-        for method in self._search(merit, seeds):
-            hopeful = self._rate_estimate(method) <= rate
-            if hopeful and self.rate(method) <= rate and self.gain(method) < math.inf:
-                return method
-        return self.fastest()
+    def starts(self, caps: Caps) -> list[Method]:
+        found = super().starts(caps) + self._accelerated(caps)
+        if "margin" not in caps:
+            return self._best_of(found, "rate", caps)
+        # Under a wide margin gradient descent is the fastest start, but has a valley of its own.
+        parts = ([m for m in found if bool(m.beta) == momentum] for momentum in (False, True))
+        return [method for part in parts for method in self._best_of(part, "rate", caps)]
 
-    def _seeds(self, demand: _Demand) -> list[Method]:
-        mu, L, family = self._mu, self._L, self._family
-        descent = QuadraticDesigner(mu, L, "gd")  # its certified values are those on quadratics
-        if demand.rate < 1:
-            seeds = [descent.most_robust(demand.rate)]
-        else:
-            seeds = [descent.fastest(max(demand.gain / _AT_FLOOR, self._floor))]
-        if family in ("nag", "gmm"):
-            seeds += [_tunings.nesterov(mu, L), _tunings.fastest_nesterov(mu, L)]
-        if family == "hb":
-            momenta = [beta * (1 - mu / L) ** 2 for beta in (0.1, 0.3, 0.5, 0.7, 0.85)]
-            seeds += [
-                Method(c * (1 - b) / L, b) for b in momenta for c in (2, 4) if c * (1 - b) < 2
-            ]
-        if family == "gmm":
-            seeds += [_tunings.triple_momentum(mu, L), self._accelerated(demand)]
-        if self._mild:
-            seeds += self._beyond_nesterov(demand)
-        return seeds
+    def starts_from(self, fastest: Method, objective: str, caps: Caps) -> list[Method]:
+        found = [fastest]
+        if rates := self._accelerated_rates():
+            rate = min(max(caps["rate"] - self.rate_tolerance(caps["rate"]), rates[0]), rates[1])
+            found.append(_tunings.robust_accelerated(self.family.mu, self.family.L, rate))
+        return self._best_of(found, objective, caps)
 
-    def _beyond_nesterov(self, demand: _Demand) -> list[Method]:
-        """Around Nesterov's momentum, at the longest step that the mode at L allows."""
-        usual, seeds = _tunings.fastest_nesterov(self._mu, self._L).beta, []
-        for beta, nu in usual * np.array(
-            [(0.85, 0.85), (1.1, 1.2), (1.17, 1.37), (1.23, 1.37), (1.28, 1.35)]
-        ):
-            if (rate := demand.rate) < 1:  # a pole at -rate
-                step = (1 + rate) * (rate + beta) / (rate + nu * (1 + rate))
-            else:  # the gain at omega = pi
-                step = 2 * (1 + beta) / (1 + 2 * nu + _AT_FLOOR * gain_floor(self._L) / demand.gain)
-            seeds.append(Method(step / self._L, beta, nu))
-        return seeds
+    def _best_of(self, methods: list[Method], objective: str, caps: Caps) -> list[Method]:
+        """Only the best that meets the caps: descents take seconds, and nearly all end alike."""
+        methods.sort(key=lambda method: MEASURES[objective].cost(self.estimate(objective, method)))
+        return next(([method] for method in methods if self.meets(method, caps)), [])
 
-    def _accelerated(self, demand: _Demand) -> Method:
-        """The best `robust_accelerated`, along which the gain falls as the rate grows."""
-        mu, L = self._mu, self._L
-        fastest = 1 - math.sqrt(mu / L)
-        target = demand.gain if demand.rate == math.inf else self._floor * _AT_FLOOR
-        # The gain is at the floor about a quarter of 1 / kappa above the fastest rate.
-        low, high = fastest, min(fastest + mu / L, _tunings.slowest_accelerated_rate(mu, L))
-        for _ in range(10 if target < math.inf else 0):
-            middle = (low + high) / 2
-            robust = self._gain_estimate(_tunings.robust_accelerated(mu, L, middle)) <= target
-            low, high = (low, middle) if robust else (middle, high)
-        return _tunings.robust_accelerated(mu, L, max(min(high, demand.rate), fastest))
+    def _may_start(self, method: Method, caps: Caps) -> bool:
+        items = self.attainable(caps).items()
+        met = (MEASURES[name].meets(self.estimate(name, method), cap) for name, cap in items)
+        return all(met) and self.estimate("rate", method) < 1
 
-    def _search(self, merit: Callable[[Method], float], seeds: list[Method]) -> list[Method]:
-        """Every method tried, best first."""
-        tried = {seed: merit(seed) for seed in seeds}
+    def _accelerated(self, caps: Caps) -> list[Method]:
+        """Those of `robust_accelerated`, which gains robustness as it leaves triple momentum.
 
-        def cost(point: Array, family: str) -> float:
-            method = _method(point, family, self._L)
-            tried[method] = merit(method)
-            return min(tried[method], _HOPELESS)
+        At a large kappa the best designs lie in a needle along it, which no descent would find.
+        """
+        if not (rates := self._accelerated_rates()):
+            return []
+        mu, L = self.family.mu, self.family.L
+        found: list[Method] = []
+        short, enough = rate_tolerance(rates[0]) * math.sqrt(mu / L), rates[1] - rates[0]
+        for _ in range(_HALVINGS):
+            self.tick()
+            excess = math.sqrt(short * enough)
+            method = _tunings.robust_accelerated(mu, L, min(rates[0] + excess, rates[1]))
+            if self._may_start(method, caps):
+                found, enough = [*found, method], excess
+            else:
+                short = excess
+        return found
 
-        for family, scale, evaluations in _MILD_PLAN if self._mild else _PLANS[self._family]:
-            members = (m for m in tried if family != "nag" or m.nu == m.beta)
-            start = _point(min(members, key=tried.__getitem__), family, self._L)
-            if step := scale * self._step_unit(start, family):
-                simplex = start - step * np.eye(len(start) + 1, len(start), -1)
-                options = {
-                    "initial_simplex": simplex,
-                    "maxfev": evaluations,
-                    "xatol": 0,
-                    "fatol": 0,
-                }
-                minimize(cost, start, (family,), method="Nelder-Mead", options=options)
-        return sorted((m for m in tried if tried[m] < math.inf), key=tried.__getitem__)
-
-    def _step_unit(self, start: Array, family: str) -> float:
-        if family != "gmm":
-            return 1 - self._mu / self._L
-        # The whole front lies close to TMM, and no method has a better rate on the class.
-        fastest = _point(_tunings.triple_momentum(self._mu, self._L), family, self._L)
-        return min(float(abs(start - fastest).max()), 0.2)
-
-    def _slowness(self, method: Method) -> float:
-        """The logarithm of the number of steps that gain one digit, roughly."""
-        rate = self._rate_estimate(method)
-        return -math.log1p(-rate) if rate < 1 else math.inf
-
-    def _estimate_rate(self, method: Method) -> float:
-        self._bar.update()
-        return estimate_rate(method, self._mu, self._L)
-
-    def _estimate_gain(self, method: Method) -> float:
-        return estimate_gain(method, self._mu, self._L)
-
-
-def _point(method: Method, family: str, L: float) -> Array:
-    """Coordinates in which the valleys run nearly straight."""
-    damping = 1 - method.beta
-    point = [math.log(method.alpha * L / damping), math.log(damping), method.nu]
-    return np.array(point if family == "gmm" else point[:2])
-
-
-def _method(point: Array, family: str, L: float) -> Method:
-    damping = math.exp(min(point[1], 0))
-    nu = {"hb": 0.0, "nag": 1 - damping, "gmm": max(point[-1], 0.0)}[family]
-    return Method(math.exp(point[0]) * damping / L, 1 - damping, nu)
+    def _accelerated_rates(self) -> tuple[float, float] | None:
+        """The range of `robust_accelerated`, if that is a member of the family with a use here."""
+        mu, L = self.family.mu, self.family.L
+        rates = 1 - math.sqrt(mu / L), _tunings.slowest_accelerated_rate(mu, L)
+        usable = self.family.name == "gmm" and not self.problem.delay and rates[0] < rates[1]
+        return rates if usable else None

@@ -6,13 +6,15 @@ from typing import Any
 import control as ct
 
 from .. import _checks
-from .._analysis.norms import gain_floor
 from .._checks import Array
-from .._display import Result, curvature_text
+from .._display import Result, curvature_text, data_frame, html_table, rate_text, text_table
 from .._method import Method
 from .._plots.tradeoffs import plot_tradeoffs
 from .._tunings import standard_methods
-from .designer import open_designer
+from .designer import open_judge
+from .measures import MEASURES, Problem
+
+_SHOWN = 12  # rows of a printed front, which then fits on a screen beside its code
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,11 +23,16 @@ class ParetoFront(Result):
 
     Attributes
     ----------
-    rate, gain : ndarray
-        The rate falls and the gain rises along them.
+    rate, values : ndarray
+        The rate falls along them, and the `measure` gets worse.
+    gain : ndarray
+        The gain, whatever the measure.
     methods : tuple of Method
-    family, objective : str
+        As they are to be run, without the delay.
+    family, objective, measure : str
     mu, L : float
+    delay : int
+    batch : int or None
     """
 
     rate: Array
@@ -35,6 +42,15 @@ class ParetoFront(Result):
     objective: str
     mu: float
     L: float
+    values: Array
+    measure: str
+    delay: int
+    batch: int | None
+    _problem: Problem = field(repr=False)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with the rate, the measure, the gain, alpha, beta and nu."""
+        return data_frame(self._columns())
 
     def plot(self, ax: Any = None, *, named: bool = True, **kwargs: Any) -> ct.ControlPlot:
         """The front, with the standard methods marked unless `named` is False.
@@ -42,8 +58,45 @@ class ParetoFront(Result):
         The methods are judged as the front is, so a certified front shows their certified values.
         """
         methods = standard_methods(self.mu, self.L).values() if _checks.flag("named", named) else ()
-        with open_designer(self.mu, self.L, self.family, self.objective, False) as judge:
-            marks = [(str(m.name), judge.rate(m), judge.gain(m)) for m in methods]
+        with open_judge(self._problem, self.family, self.objective, False) as judge:
+            marks = [
+                (str(m.name), judge.value("rate", m), judge.value(self.measure, m)) for m in methods
+            ]
         name = f"{self.family.upper()} front{', certified' if self.objective == 'convex' else ''}"
-        front, problem = (name, self.rate, self.gain), curvature_text(self.mu, self.L)
-        return plot_tradeoffs(front, marks, gain_floor(self.mu), problem, ax, kwargs)
+        measure = MEASURES[self.measure]
+        floor = measure.ideal(self.mu) if measure.ideal and measure.sign > 0 else None
+        front, axis = (name, self.rate, self.values), (measure.words, measure.sign)
+        return plot_tradeoffs(front, marks, floor, self._setting(), ax, kwargs, axis)
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{text_table(*self._table())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._table(), self._caption())
+
+    def _columns(self) -> dict[str, Any]:
+        figures = {"rate": self.rate, self.measure: self.values, "gain": self.gain}
+        return figures | {p: [getattr(m, p) for m in self.methods] for p in ("alpha", "beta", "nu")}
+
+    def _table(self) -> tuple[list[str], list[list[str]]]:
+        columns = self._columns()
+        rows = [
+            [str(i), rate_text(rate), *(f"{value:.6g}" for value in rest)]
+            for i, (rate, *rest) in enumerate(zip(*columns.values(), strict=True))
+        ]
+        if len(rows) > _SHOWN:  # both ends, and evenly between
+            rows = [rows[i * (len(rows) - 1) // (_SHOWN - 1)] for i in range(_SHOWN)]
+        return ["", *columns], rows
+
+    def _caption(self) -> str:
+        count, words = len(self.methods), MEASURES[self.measure].words
+        shown = f"{_SHOWN} of its {count}" if count > _SHOWN else count
+        return (
+            f"{self.family.upper()} front of rate and {words} for {self._setting()}: "
+            f"{shown} method{'s' * (count > 1)}"
+        )
+
+    def _setting(self) -> str:
+        where = "certified" if self.objective == "convex" else "on quadratics"
+        more = [f"{name} {n}" for name, n in (("delay", self.delay), ("batch", self.batch)) if n]
+        return ", ".join([curvature_text(self.mu, self.L), *more, where])

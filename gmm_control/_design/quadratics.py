@@ -1,0 +1,83 @@
+"""Designs for the quadratics with curvatures from mu to L, whose values are exact."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from .._checks import EPS
+from .._method import Method
+from .._mode.search import TIE
+from .closed_form import ClosedForm
+from .judge import Judge, Slacks
+from .measures import MEASURES, Caps, without
+from .slacks import ModeSlacks
+
+_SHORTER = 4  # from one trial start to the next; the search crosses that in a leg or two
+_LEAD = 0.4  # alpha * L * nu of a start, times 1 + delay: well within the range that converges
+_LEAST_DAMPING = 1e-12  # a momentum closer to 1 leaves its damping less than four digits
+
+
+class QuadraticJudge(Judge):
+    """Its values are those of `convergence_rate`, `hinf_norm`, `noise_gain` and their like."""
+
+    tolerance, widest_margin, exact = TIE, 1.0, True
+    #: The least ``1 - rate`` that is tried.
+    least_gap = EPS
+
+    def _value(self, name: str, method: Method) -> float:
+        return MEASURES[name].on_quadratics(self.problem.running(method), self.problem)
+
+    def rate_tolerance(self, rate: float) -> float:
+        """The closed form splits the double pole at a family's limit, which costs this much."""
+        return 1e-13
+
+    def slacks(self, method: Method) -> Slacks:
+        return ModeSlacks(method, self.problem)
+
+    def error(self, name: str, gap: float) -> float:
+        """The last bit of beta is that share of the damping. Searched peaks have their own."""
+        return max(EPS / gap, TIE if self.problem.delay else 50 * EPS)
+
+    def known(self, objective: str, caps: Caps) -> Method | None:
+        """The closed form for rate and gain alone, if it happens to meet the other caps."""
+        if self.problem.delay or objective not in ("rate", "gain"):
+            return None
+        if objective == "rate":
+            method = self._closed_form.fastest(caps.get("gain", math.inf))
+        else:
+            method = self._closed_form.most_robust(caps["rate"])
+        others = without(caps, "rate", "gain")
+        return method if not others or self.meets(method, others) else None
+
+    def starts(self, caps: Caps) -> list[Method]:
+        """A critically damped method and gradient descent, each slowed until it meets the caps."""
+        family, lag = self.family, 1 + self.problem.delay
+        kappa, found = family.L / family.mu, []
+        if family.name != "gd":
+            damped = partial(family.critically_damped, lead=_LEAD / lag)
+            found = self._slowed(damped, 0.5 / math.sqrt(kappa) / lag, caps, _LEAST_DAMPING)
+        if found and family.name == "gmm" and "margin" not in caps:
+            return found  # gradient descent would only climb into the same valley
+        return found + self._slowed(lambda gap: Method(gap / family.mu), 1 / kappa / lag, caps)
+
+    def most_cautious(self) -> Method:
+        gap = min(self.least_gap, self.family.mu / self.family.L / (1 + self.problem.delay))
+        return Method(gap / self.family.mu)
+
+    def _slowed(
+        self, shape: Callable[[float], Method], gap: float, caps: Caps, least: float = 0.0
+    ) -> list[Method]:
+        """The first ``shape(gap)`` to meet the caps as the gap shrinks, if there is one."""
+        while True:
+            self.tick()
+            if self._may_start(method := shape(gap), caps):
+                return [method]
+            if (gap := gap / _SHORTER) < max(least, self.least_gap):
+                return []
+
+    def _may_start(self, method: Method, caps: Caps) -> bool:
+        return self.meets(method, caps)
+
+    @cached_property
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm(self.family.mu, self.family.L, self.family.name)

@@ -74,3 +74,44 @@ def test_progress(capsys, monkeypatch, progress, place, shown):
     gmm.fastest_method(1, 10, family="gd", objective="convex", progress=progress)
     captured = capsys.readouterr()
     assert (captured.out, "certified design" in captured.err) == ("", shown)
+
+
+def test_a_looser_gain_never_gives_a_slower_design():
+    """At this kappa the best methods lie in a second valley, beyond Nesterov's."""
+    caps = (1, 1.035, 1.1)
+    designs = [gmm.fastest_method(0.5, 0.75, cap, objective="convex") for cap in caps]
+    rates = [gmm.certify_rate(method, 0.5, 0.75).upper for method in designs]
+    assert 0.19113 > rates[0] > rates[1] > rates[2] > 1 - 1.5**-0.5
+
+
+@pytest.mark.parametrize("kappa", [1e8, 1e9])
+def test_triple_momentum_is_the_fastest_at_any_kappa(kappa):
+    fastest = gmm.fastest_method(1, kappa, math.inf, objective="convex")
+    assert fastest == gmm.triple_momentum(1, kappa)
+
+
+@pytest.mark.parametrize(("name", "tight", "loose"), [("noise", 0.15, 0.16), ("margin", 0.5, 0.45)])
+def test_noise_and_margin_are_met_by_certificates(name, tight, loose):
+    designs = [
+        gmm.fastest_method(1, 10, family="nag", objective="convex", **{name: cap})
+        for cap in (tight, loose)
+    ]
+    assert certified(designs[1], 10)[0] < certified(designs[0], 10)[0]
+    if name == "noise":
+        assert 0.97 * tight < gmm.certify_noise(designs[0], 1, 10).upper <= tight
+    else:
+        assert gmm.certify_rate(designs[0], 1, 10, relative_error=tight).verify()
+        assert gmm.certify_rate(designs[0], 1, 10, relative_error=1.1 * tight).upper == math.inf
+    # The other question, at that rate, has the same answer.
+    rate = certified(designs[0], 10)[0] + 1e-4
+    robust = gmm.most_robust_method(1, 10, rate, "nag", "convex", measure=name)
+    assert certified(robust, 10)[0] <= rate
+    assert robust.alpha == pytest.approx(designs[0].alpha, rel=0.1)
+
+
+def test_a_delay_is_met_by_certificates():
+    late = gmm.delayed(gmm.fastest_method(1, 10, family="nag", objective="convex", delay=1), 1)
+    descent = gmm.delayed(gmm.fastest_method(1, 10, family="gd", delay=1), 1)
+    rate, floors = certified(late, 10)
+    assert floors <= 1.0011
+    assert rate < gmm.convergence_rate(descent, [1, 10]) - 0.02

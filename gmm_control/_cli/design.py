@@ -3,28 +3,54 @@
 import math
 import textwrap
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from .._certificates.certify import certify_gain, certify_rate
-from .._certificates.results import Certificate
+from .._analysis.minibatch import critical_batch_size, minibatch_level
+from .._analysis.norms import convergence_rate, hinf_norm, noise_gain
+from .._certificates.certify import certify_gain, certify_noise, certify_rate
+from .._certificates.memory import MAX_ORDER
 from .._compare import problem_text
 from .._design.choose import fastest_method, most_robust_method
 from .._design.designer import OBJECTIVES
 from .._design.families import FAMILIES
+from .._design.measures import ROBUSTNESS
 from .._display import rate_text, text_table
-from .certify import bounds, certificate_data
+from .._interval import Interval
+from .._linear import AnyMethod, order_of
+from .._method import Method
+from .._modifiers import delayed
+from .advice import safety, when_not_to_use
+from .certify import certificate_data
+from .margins import margin_data
 from .methods import method_data
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
+
+_LABELS = {
+    "gain_margin": "gain margin",
+    "phase_margin": "phase margin, degrees",
+    "relative_noise_margin": "relative noise margin",
+    "tolerated_delay": "tolerated delay, steps",
+    "critical_batch_size": "critical batch size",
+    "minibatch_level": "minibatch level",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """The problem and the demands."""
     add_problem(parser)
-    cap = parser.add_mutually_exclusive_group().add_argument
-    cap("--gain", type=float, help="the fastest method with at most this gain (default: the floor)")
+    group = parser.add_argument_group("the demands: caps for the fastest method, or else --rate")
+    cap, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    cap("--gain", type=float, help="at most this gain (default: the floor; inf lifts it)")
     cap("--rate", type=float, help="the most robust method with at most this rate")
-    parser.add_argument("--family", choices=FAMILIES, default="gmm", help="(default gmm)")
-    parser.add_argument(
+    add("--noise", type=float, help="at most this gain of white noise")
+    add("--margin", type=float, help="bear relative errors up to this share of the gradient")
+    add("--measure", choices=ROBUSTNESS, help="what --rate makes best (default gain)")
+    add = parser.add_argument_group("where it runs").add_argument
+    add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
+    add("--batch", type=int, metavar="B", help="on minibatches of this size; needs --hessian")
+    add("--family", choices=FAMILIES, default="gmm", help="(default gmm)")
+    add(
         "--objective",
         choices=OBJECTIVES,
         default="quadratic",
@@ -34,39 +60,78 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Report:
-    """The fastest method for a gain, or the most robust for a rate."""
-    quadratic = given_problem(arguments)
-    mu, L = quadratic.mu, quadratic.L
-    choices = {"family": arguments.family, "objective": arguments.objective}
-    progress = False if arguments.quiet else None
+    """The fastest method for your errors, or the most robust for a rate."""
+    _check_flags(arguments)
+    problem = given_problem(arguments)
+    choices = {name: getattr(arguments, name) for name in ("family", "objective", "delay", "batch")}
+    options = choices | {"progress": False if arguments.quiet else None}
     if arguments.rate is None:
-        method = fastest_method(mu, L, arguments.gain, **choices, progress=progress)
+        caps = {name: getattr(arguments, name) for name in ("gain", "noise", "margin")}
+        method = fastest_method(problem, **caps, **options)
     else:
-        method = most_robust_method(mu, L, arguments.rate, **choices, progress=progress)
-    rate, gain = certify_rate(method, mu, L), certify_gain(method, mu, L)
-    advice = _advice(rate, gain, arguments.objective)
-    cells = [["rate", *bounds(rate, rate_text)], ["gain", *bounds(gain, "{:.7g}".format)]]
-    parts = [
-        problem_text(mu, L),
-        f"{method.name}: alpha = {method.alpha!r}, beta = {method.beta!r}, nu = {method.nu!r}",
-        text_table(("", "on quadratics", "certified beyond them"), cells),
-        textwrap.fill(advice, 88),
-    ]
-    data = problem_data(quadratic) | choices | method_data(method.name, method)
-    return Report("\n\n".join(parts), data | certificate_data(rate, gain) | {"advice": advice})
+        measure = arguments.measure or "gain"
+        method = most_robust_method(problem, arguments.rate, measure=measure, **options)
+
+    running = delayed(method, arguments.delay) if arguments.delay else method
+    data = problem_data(problem) | choices | method_data(method.name, method)
+    data |= margin_data(running, Interval(problem)) | _class_data(running, Interval(problem))
+    data |= {"tolerated_delay": arguments.delay + data["delay_margin"], "sgd": _sgd(method)}
+    data |= {"critical_batch_size": None, "minibatch_level": None}
+    unjudged = "give --hessian and --batch to design for them"
+    if arguments.hessian is not None:
+        try:
+            data["critical_batch_size"] = critical_batch_size(running, problem)
+        except ValueError as error:  # the design itself may have needed only mu and L
+            unjudged = str(error)
+    if arguments.batch:
+        data["minibatch_level"] = minibatch_level(running, problem, arguments.batch)
+    words = {"advice": safety(data), "caution": when_not_to_use(data, unjudged)}
+    parts = [problem_text(problem.mu, problem.L), _method_text(data), _table(data)]
+    parts += [textwrap.fill(text, 88, break_on_hyphens=False) for text in words.values()]
+    return Report("\n\n".join(parts), data | words)
 
 
-def _advice(rate: Certificate, gain: Certificate, objective: str) -> str:
-    remedy = "Unless your objective is quadratic, use --objective convex."
-    if rate.cycle:
-        return (
-            "NOT SAFE beyond quadratics: on a smooth strongly convex function with the same mu and "
-            f"L, this method cycles for ever, with period {rate.cycle.period}. {remedy}"
-        )
-    if math.inf in (rate.upper, gain.upper):
-        return f"NOT KNOWN TO BE SAFE beyond quadratics: no proof was found either way. {remedy}"
-    safe = "It converges on every smooth strongly convex function with this mu and L"
-    weaker = gain.upper > 1.002 * gain.lower or 1 - rate.upper < 0.99 * (1 - rate.lower)
-    if weaker and objective == "quadratic":
-        return f"{safe}, but only the certified figures hold there. {remedy}"
-    return f"{safe}, with the certified figures."
+def _check_flags(arguments: Namespace) -> None:
+    if arguments.rate is None and arguments.measure:
+        raise ValueError("--measure says what is best at a given rate; give --rate too")
+    for flag in ("noise", "margin"):
+        if arguments.rate is not None and getattr(arguments, flag) is not None:
+            raise ValueError(f"--{flag} is not allowed with --rate; use --measure {flag}")
+    if arguments.batch is not None and arguments.hessian is None:
+        raise ValueError("--batch needs every eigenvalue of the Hessian; give --hessian FILE")
+
+
+def _class_data(method: AnyMethod, curvatures: Interval) -> dict[str, Any]:
+    """Rate, gain and noise gain, on quadratics and certified."""
+    if order_of(method) > MAX_ORDER:
+        figures = {"rate": convergence_rate, "gain": hinf_norm, "noise": noise_gain}
+        return {"cycle_period": None} | {
+            name: {"lower": figure(method, curvatures), "upper": math.inf, "status": "undecided"}
+            for name, figure in figures.items()
+        }
+    noise = certify_noise(method, curvatures)
+    both = certificate_data(certify_rate(method, curvatures), certify_gain(method, curvatures))
+    return both | {"noise": {"lower": noise.lower, "upper": noise.upper, "status": noise.status}}
+
+
+def _sgd(method: Method) -> dict[str, Any] | None:
+    return method.to_sgd() if method.nu in (0, method.beta) else None
+
+
+def _method_text(data: dict[str, Any]) -> str:
+    lines = ["{name}: alpha = {alpha!r}, beta = {beta!r}, nu = {nu!r}".format(**data)]
+    if data["sgd"]:
+        lines.append(f"as SGD: {', '.join(f'{k}={v!r}' for k, v in data['sgd'].items())}")
+    if delay := data["delay"]:
+        lines.append(f"All figures are for gradients {delay} step{'s' * (delay > 1)} late.")
+    return "\n".join(lines)
+
+
+def _table(data: dict[str, Any]) -> str:
+    cells = []
+    for label, key in (("rate", "rate"), ("gain", "gain"), ("noise gain", "noise")):
+        show, figure = rate_text if key == "rate" else "{:.7g}".format, data[key]
+        proved = show(figure["upper"]) if figure["status"] == "certified" else "none"
+        cells.append([label, show(figure["lower"]), proved])
+    cells += [[label, f"{data[k]:.5g}", ""] for k, label in _LABELS.items() if data[k] is not None]
+    return text_table(("", "on quadratics", "certified beyond them"), cells)

@@ -92,20 +92,13 @@ class ConvexJudge(QuadraticJudge):
         method = _tunings.triple_momentum(mu, L)
         return method if not caps or self.meets(method, caps) else None
 
-    def starts(self, caps: Caps) -> list[Method]:
-        found = super().starts(caps) + self._accelerated(caps)
-        if "margin" not in caps:
-            return self._best_of(found, "rate", caps)
-        # Under a wide margin gradient descent is the fastest start, but has a valley of its own.
+    def starts(self, objective: str, caps: Caps, known: list[Method]) -> list[Method]:
+        found = [*known, *super().starts(objective, caps, []), *self._accelerated(caps)]
+        if "margin" not in (objective, *caps):
+            return self._best_of(found, objective, caps)
+        # For a wide margin gradient descent is the best start, but has a valley of its own.
         parts = ([m for m in found if bool(m.beta) == momentum] for momentum in (False, True))
-        return [method for part in parts for method in self._best_of(part, "rate", caps)]
-
-    def starts_from(self, fastest: Method, objective: str, caps: Caps) -> list[Method]:
-        found = [fastest]
-        if rates := self._accelerated_rates():
-            rate = min(max(caps["rate"] - self.rate_tolerance(caps["rate"]), rates[0]), rates[1])
-            found.append(_tunings.robust_accelerated(self.family.mu, self.family.L, rate))
-        return self._best_of(found, objective, caps)
+        return [method for part in parts for method in self._best_of(part, objective, caps)]
 
     def _best_of(self, methods: list[Method], objective: str, caps: Caps) -> list[Method]:
         """Only the best that meets the caps: descents take seconds, and nearly all end alike."""
@@ -122,24 +115,23 @@ class ConvexJudge(QuadraticJudge):
 
         At a large kappa the best designs lie in a needle along it, which no descent would find.
         """
-        if not (rates := self._accelerated_rates()):
-            return []
         mu, L = self.family.mu, self.family.L
-        found: list[Method] = []
-        short, enough = rate_tolerance(rates[0]) * math.sqrt(mu / L), rates[1] - rates[0]
+        fastest, slowest = 1 - math.sqrt(mu / L), _tunings.slowest_accelerated_rate(mu, L)
+        if self.family.name != "gmm" or self.problem.delay or slowest <= fastest:
+            return []
+
+        def at(rate: float) -> Method:
+            return _tunings.robust_accelerated(mu, L, min(max(rate, fastest), slowest))
+
+        if "rate" in caps:
+            return [at(caps["rate"] - self.rate_tolerance(caps["rate"]))]
+        found, short, enough = [], rate_tolerance(fastest) * math.sqrt(mu / L), slowest - fastest
         for _ in range(_HALVINGS):
             self.tick()
             excess = math.sqrt(short * enough)
-            method = _tunings.robust_accelerated(mu, L, min(rates[0] + excess, rates[1]))
-            if self._may_start(method, caps):
-                found, enough = [*found, method], excess
+            if self._may_start(method := at(fastest + excess), caps):
+                found.append(method)
+                enough = excess
             else:
                 short = excess
         return found
-
-    def _accelerated_rates(self) -> tuple[float, float] | None:
-        """The range of `robust_accelerated`, if that is a member of the family with a use here."""
-        mu, L = self.family.mu, self.family.L
-        rates = 1 - math.sqrt(mu / L), _tunings.slowest_accelerated_rate(mu, L)
-        usable = self.family.name == "gmm" and not self.problem.delay and rates[0] < rates[1]
-        return rates if usable else None

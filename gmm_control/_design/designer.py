@@ -97,7 +97,8 @@ def _optimum(judge: Judge, objective: str, caps: Caps) -> Method:
     if known := judge.known(objective, caps):
         return known
     if objective == "rate":
-        return search(judge, objective, caps, judge.starts(caps)) or _last_resort(judge, caps)
+        starts = judge.starts(objective, caps, [])
+        return search(judge, objective, caps, starts) or _last_resort(judge, caps)
     others = without(caps, "rate")
     if ideal := MEASURES[objective].ideal:
         at_ideal = _optimum(judge, "rate", others | {objective: ideal(judge.family.mu)})
@@ -106,7 +107,7 @@ def _optimum(judge: Judge, objective: str, caps: Caps) -> Method:
     fastest = _optimum(judge, "rate", others)
     if not judge.meets(fastest, caps):
         return fastest
-    return search(judge, objective, caps, judge.starts_from(fastest, objective, caps)) or fastest
+    return search(judge, objective, caps, judge.starts(objective, caps, [fastest])) or fastest
 
 
 def _last_resort(judge: Judge, caps: Caps) -> Method:
@@ -119,7 +120,7 @@ def _last_resort(judge: Judge, caps: Caps) -> Method:
             measure = MEASURES[name]
             raise ValueError(
                 f"{name} cannot be met: it asks for a {measure.words} of {cap}, and the best that "
-                f"can be computed is {judge.value(name, method)}; ask for no more than that"
+                f"can be computed is {judge.value(name, method)}; ask for that, or demand less"
             )
     raise ValueError(
         f"no method could be certified at kappa = {kappa:.6g}, which is past the solver's reach; "

@@ -52,10 +52,6 @@ class Judge(ABC):
             for name, cap in self.attainable(caps).items()
         )
 
-    def starts_from(self, fastest: Method, objective: str, caps: Caps) -> list[Method]:
-        """The `starts` for an objective other than the rate; `fastest` meets the caps."""
-        return [fastest]
-
     @abstractmethod
     def _value(self, name: str, method: Method) -> float: ...
 
@@ -76,8 +72,8 @@ class Judge(ABC):
         """The answer, where theory gives it."""
 
     @abstractmethod
-    def starts(self, caps: Caps) -> list[Method]:
-        """Methods that meet `caps`, one in each valley where the fastest may lie."""
+    def starts(self, objective: str, caps: Caps, known: list[Method]) -> list[Method]:
+        """Convergent methods, one for each valley. Those that are `known` meet `caps`."""
 
     @abstractmethod
     def most_cautious(self) -> Method:

@@ -40,7 +40,8 @@ class Landscape:
 
     def point(self, method: Method) -> Array:
         """That of a method which converges."""
-        return self.settled(np.array([*self._judge.family.point(method), 0.0]))
+        point = self.settled(np.array([*self._judge.family.point(method), 0.0]))
+        return np.minimum(point, self._high)
 
     def settled(self, point: Array) -> Array:
         """`point` within the bounds, and with the cost that its method has; that may be ``inf``."""

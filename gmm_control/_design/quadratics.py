@@ -14,6 +14,8 @@ from .slacks import ModeSlacks
 
 _SHORTER = 4  # from one trial start to the next; the search crosses that in a leg or two
 _LEAD = 0.4  # alpha * L * nu of a start, times 1 + delay: well within the range that converges
+_MILD = 10  # under a delay, a valley without momentum is the deeper one up to a kappa of about 3
+_AHEAD = 1.01  # of a rate that is asked for, since rounding or a delay splits a double pole
 _LEAST_DAMPING = 1e-12  # a momentum closer to 1 leaves its damping less than four digits
 
 
@@ -49,25 +51,32 @@ class QuadraticJudge(Judge):
         others = without(caps, "rate", "gain")
         return method if not others or self.meets(method, others) else None
 
-    def starts(self, caps: Caps) -> list[Method]:
-        """A critically damped method and gradient descent, each slowed until it meets the caps."""
+    def starts(self, objective: str, caps: Caps, known: list[Method]) -> list[Method]:
+        """A critically damped method and gradient descent: at the rate, or as fast as allowed."""
         family, lag = self.family, 1 + self.problem.delay
-        kappa, found = family.L / family.mu, []
-        if family.name != "gd":
-            damped = partial(family.critically_damped, lead=_LEAD / lag)
-            found = self._slowed(damped, 0.5 / math.sqrt(kappa) / lag, caps, _LEAST_DAMPING)
-        if found and family.name == "gmm" and "margin" not in caps:
-            return found  # gradient descent would only climb into the same valley
-        return found + self._slowed(lambda gap: Method(gap / family.mu), 1 / kappa / lag, caps)
+        kappa = family.L / family.mu
+        descent = partial(self._slowed, lambda gap: Method(gap / family.mu), 1 / kappa / lag, 0.0)
+        if family.name == "gd":
+            return known or descent(caps)
+        shape = partial(family.critically_damped, lead=_LEAD / lag)
+        damped = partial(self._slowed, shape, 0.5 / math.sqrt(kappa) / lag, _LEAST_DAMPING)
+        found = damped(caps)
+        rugged = "margin" in (objective, *caps) or (lag > 1 and kappa < _MILD)
+        if found and family.name == "gmm" and not rugged:
+            return found  # the others would only climb into the same valley
+        # A damped method that misses a cap can still lead into its valley.
+        return known + (found or damped(without(caps, "rate", "margin"))) + descent(caps)
 
     def most_cautious(self) -> Method:
         gap = min(self.least_gap, self.family.mu / self.family.L / (1 + self.problem.delay))
         return Method(gap / self.family.mu)
 
     def _slowed(
-        self, shape: Callable[[float], Method], gap: float, caps: Caps, least: float = 0.0
+        self, shape: Callable[[float], Method], gap: float, least: float, caps: Caps
     ) -> list[Method]:
         """The first ``shape(gap)`` to meet the caps as the gap shrinks, if there is one."""
+        if "rate" in caps:
+            gap = least = min(_AHEAD * (1 - caps["rate"]), 1)
         while True:
             self.tick()
             if self._may_start(method := shape(gap), caps):

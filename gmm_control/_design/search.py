@@ -1,6 +1,6 @@
 """The one search behind every design: the best value of one measure, under caps on others.
 
-It descends from a few starts that meet the caps. A judge's slacks only guide it: a method is
+It descends from a few starts. A judge's slacks only guide it: a method is
 returned only if the judge's values meet every cap.
 """
 

@@ -15,7 +15,7 @@ _ITERATIONS = 40  # of one leg; one that converges takes 5 to 25
 
 
 def along_slopes(land: Landscape, point: Array, spare: float) -> Array:
-    """From a point that meets the caps to a local optimum, with `spare` left in each slack."""
+    """From a point near the caps to a local optimum, with `spare` left in each slack."""
     cost, reach = np.eye(len(point))[-1], LONGEST_STEP
     demands = {"type": "ineq", "fun": lambda p: land.slacks(p) - spare, "jac": land.slopes}
     options = {"maxiter": _ITERATIONS, "ftol": spare / 4}

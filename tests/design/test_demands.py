@@ -96,6 +96,18 @@ def test_gradient_descent_under_a_delay_has_a_double_pole_at_its_best(delay):
     assert method.alpha == pytest.approx(delay**delay / (delay + 1) ** (delay + 1), rel=1e-6)
 
 
+def test_the_deeper_of_two_valleys_is_found_under_a_delay():
+    """The rate is from differential evolution on the roots. With momentum the best is 0.5615."""
+    demand = Demand(gmm.Quadratic([1, 1.3]), "rate", {}, delay=1)
+    assert demand.figure("rate", demand.design()) == pytest.approx(0.515816, abs=1e-6)
+
+
+@pytest.mark.parametrize("gap", [1e-5, 1e-10])
+def test_the_noise_gain_of_a_slow_design_is_that_of_a_double_pole(gap):
+    method = gmm.most_robust_method(1, 4, 1 - gap, measure="noise")
+    assert gmm.noise_gain(method, [1, 4]) == pytest.approx((gap / 8) ** 0.5, rel=1e-4)
+
+
 def test_a_tie_goes_to_the_widest_margin():
     method = gmm.most_robust_method(Q, 0.9, measure="noise")
     product = method.beta - method.alpha * Q.mu * method.nu  # with alpha, it fixes the mode at mu

@@ -13,6 +13,7 @@ The examples in the docstrings assume ``import control as ct``, ``import gmm_con
 
 from . import problems, results
 from ._analysis.margins import margins
+from ._analysis.minibatch import critical_batch_size, minibatch_level
 from ._analysis.norms import (
     convergence_rate,
     h2_norm,
@@ -82,6 +83,7 @@ __all__ = [
     "certify_rate",
     "compare",
     "convergence_rate",
+    "critical_batch_size",
     "cross_check",
     "delayed",
     "explicit_gain_bound",
@@ -101,6 +103,7 @@ __all__ = [
     "matrix_inequality_bound",
     "matrix_inequality_rate",
     "midpoint_heavy_ball",
+    "minibatch_level",
     "most_robust_method",
     "multiplicative_noise_level",
     "nesterov",

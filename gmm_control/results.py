@@ -18,7 +18,7 @@ from ._certificates.results import Certificate, GainCertificate, NoiseCertificat
 from ._certificates.witness import Witness
 from ._classroom.dashboard import Dashboard
 from ._compare import Comparison, ComparisonRow
-from ._design.choose import ParetoFront
+from ._design.front import ParetoFront
 from ._design.tradeoff import Tradeoff
 from ._simulation.simulate import State, Trajectory
 from ._systems.cross_check import CrossCheck

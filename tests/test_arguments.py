@@ -41,7 +41,7 @@ GOOD = {
         "epsilon": 0.125,
         "rate": 0.625,
     },
-    **{"steps": 4, "dimension": 3, "regularization": 1},
+    **{"steps": 4, "batch": 8, "dimension": 3, "regularization": 1},
 }
 FUNCTIONS = [
     *(getattr(gmm, name) for name in gmm.__all__ if name not in ("problems", "results")),
@@ -127,7 +127,7 @@ VECTOR_CLOTHES = [np.array, np.float32, tuple, pd.Series, np.asmatrix]
 def test_good_input_in_other_clothes(function, data):
     plain, dressed = required(function), {}
     for name, value in plain.items():
-        if name in ("steps", "dimension"):
+        if name in ("steps", "batch", "dimension"):
             clothes = [np.int32, np.uint8]
         elif isinstance(value, int | float):
             clothes = SCALAR_CLOTHES

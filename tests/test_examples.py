@@ -15,7 +15,7 @@ EXPECTED = {
     "own_loop": ("compensated  rate 0.9459, gain 1.0000", 1),
     "paper_figures": ("7.7459667", 8),
     "real_perturbation": ("1.0 Delta: largest pole modulus 1.000000", 1),
-    "regression": ("logistic regression, kappa = 333", 1),
+    "regression": ("critical batch size 159", 1),
     "validate_closed_form": ("17.09230 at omega = 3.12124", 1),
     "validate_solvers": ("norm_by_scipy failed on", 1),
     "worst_inputs": ("63 times the damage", 1),

@@ -79,7 +79,7 @@ def best_proof(setting: Setting, memory: int | None) -> Proof | None:
 
 
 def _shallowest(setting: Setting) -> int:
-    """With one state and one step, the margin of a gain's proof vanishes as kappa nears 1e8."""
+    """With one state and one step, the gain of the longest stepsize is lost past kappa = 2e8."""
     return 2 if setting.kind == "gain" and setting.exact.recursion.order == 1 else 1
 
 

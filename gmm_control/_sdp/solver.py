@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .conic import packed, solve, triangle, unpacked
+from .conic import Cone, packed, solve, triangle, unpacked
 from .program import ONE, Condition, Program
 
 #: For each condition, the typical size of each symbol in it, such that its terms are of order 1.
@@ -86,7 +86,11 @@ class Problem:
         return Proposal(self._point(start + step), solution[-1])
 
     def _widest(self, matrix: Array, constant: Array, direction: Array, bounded: bool) -> Any:
-        """Maximize t such that ``constant + matrix @ y - t * direction`` is in the cone."""
+        """Maximize t such that ``constant + matrix @ y - t * direction`` is in the cone.
+
+        If `bounded`, the mean of the diagonals is at most 1. Only a program without a constant term
+        can be scaled to reach that; to demand it of another can make a feasible one infeasible.
+        """
         matrix = np.column_stack([matrix, -direction])
         cost = -np.eye(matrix.shape[1])[-1]
         if not bounded:
@@ -94,18 +98,19 @@ class Problem:
         mean = direction / direction.sum()
         row = np.append(-mean @ matrix[:, :-1], 0)
         matrix, constant = np.vstack([row, matrix]), np.append(1 - mean @ constant, constant)
-        return self._solve(cost, matrix, constant, extra=1)
+        first = "Nonnegative" if self._constant.any() else "Zero"
+        return self._solve(cost, matrix, constant, [(first, 1)])
 
     def _solve(
         self,
         cost: Array,
         matrix: Array,
         constant: Array,
-        extra: int = 0,
+        before: Sequence[Cone] = (),
         optimal_only: bool = False,
     ) -> Any:
-        """Minimize `cost`. The first `extra` rows are equations."""
-        cones = [("Zero", extra), ("Nonnegative", self._linear)]
+        """Minimize `cost`. Rows `before` those of the program have cones of their own."""
+        cones = [*before, ("Nonnegative", self._linear)]
         cones += [("PSDTriangle", size) for size in self._sizes]
         return solve(cost, matrix, constant, cones, optimal_only=optimal_only)
 

@@ -35,10 +35,12 @@ def test_it_grows_only_while_there_is_a_gap_and_it_helps():
     assert memory_of(gmm.certify_gain(gmm.rs_heavy_ball(1, 60), 1, 60)) == 5
 
 
-@pytest.mark.parametrize("kappa", [1e7, 1e8, 1e9])
-def test_gradient_descent_stays_tight_at_long_steps(kappa):
+@pytest.mark.parametrize("kappa", [5e6, 1e7, 1e8, 1e9])
+@pytest.mark.parametrize("mu", [1e-6, 1e-3, 1, 42])
+def test_gradient_descent_stays_tight_at_long_steps(mu, kappa):
+    """The margin of these proofs is below the solver's accuracy, until it is magnified."""
     for tuning in (gmm.rs_gradient_descent, gmm.fastest_gradient_descent):
-        certificate = gmm.certify_gain(tuning(1, kappa), 1, kappa)
+        certificate = gmm.certify_gain(tuning(mu, mu * kappa), mu, mu * kappa)
         assert certificate.upper < 1.0006 * certificate.lower
 
 

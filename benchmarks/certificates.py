@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 
+import numpy as np
 from measure import report, seconds
 
 import gmm_control as gmm
@@ -95,8 +96,12 @@ def higher_order() -> None:
 def reach() -> None:
     """The largest power of ten up to which all six tight tunings are certified within 0.2%."""
 
-    def tight(kappa: float) -> bool:
-        for mu in (1e-6, 1.0, 1e6):
+    rng = np.random.default_rng(0)
+
+    def tight(top: float) -> bool:
+        """At `top`, and at random in the decade below: near its reach the solver fails in spots."""
+        inside = zip(10 ** rng.uniform(-6, 6, 30), top / 10 ** rng.random(30), strict=True)
+        for mu, kappa in [(1e-6, top), (1.0, top), (1e6, top), *inside]:
             for method in list(gmm.standard_methods(mu, mu * kappa).values())[:6]:
                 certificate = gmm.certify_gain(method, mu, mu * kappa)
                 if certificate.upper > 1.002 * certificate.lower:

@@ -1,8 +1,10 @@
 """Large Hessians, and the cost of importing the package. Each case gets its own process."""
 
+import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 
 import numpy as np
@@ -35,9 +37,9 @@ def laplacian_case(who: str, side: int) -> None:
     print(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def python(*arguments: str) -> list[float]:
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
-    return [float(word) for word in done.stdout.split()]
+def python(*arguments: str, **variables: str) -> list[float]:
+    printed = subprocess.check_output([sys.executable, *arguments], env=os.environ | variables)
+    return [float(word) for word in printed.split()]
 
 
 def laplacian() -> None:
@@ -60,8 +62,12 @@ def operator() -> None:
 
 
 def importing() -> None:
+    """Both from bytecode, as pip installs them. The first run writes it."""
     clock = "from time import perf_counter as t; a = t(); import control; b = t(); "
-    runs = [python("-c", clock + "import gmm_control; print(b - a, t() - b)") for _ in range(7)]
+    code = clock + "import gmm_control; print(b - a, t() - b)"
+    with tempfile.TemporaryDirectory() as folder:
+        cached = {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        runs = [python("-c", code, **cached) for _ in range(7)]
     control, ours = np.min(runs, axis=0)
     report("`import gmm_control` on top of `import control`, %", 100 * ours / control, at_most=10)
 

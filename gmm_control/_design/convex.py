@@ -15,14 +15,16 @@ from .._method import Method
 from .estimates import ERROR, KEPT_SPEED, MARGIN_ERROR, SAME, Estimates
 from .families import Family
 from .judge import Slacks
-from .measures import MEASURES, Caps, Problem
+from .measures import MEASURES, Caps, Problem, without
 from .quadratics import QuadraticJudge
+from .ridges import accelerated, along_accelerated, along_the_edge
 
 _CERTIFICATES = {"rate": certify_rate, "gain": certify_gain, "noise": certify_noise}
 #: The figures that the class makes worse. Minibatches are judged on their own quadratic.
 _CERTIFIED = (*_CERTIFICATES, "margin")
 _MARGIN_SHARES = (1.0, 0.999, 0.99, 0.9)  # of the estimate; as a rule the first is proved
-_HALVINGS = 12  # of the logarithm of a range of up to 1e12, which leaves under 1% of it
+_PROOF_STEPS = (1.01, 2.0)  # tolerances by which a proof exceeds a rate: as a rule, and at worst
+_STEEP = 100  # the kappa up to which a descent can follow the edge of heavy ball
 
 
 class ConvexJudge(QuadraticJudge):
@@ -37,6 +39,7 @@ class ConvexJudge(QuadraticJudge):
         super().__init__(problem, family, tick)
         estimates = Estimates(problem.curvatures)
         self._least = cache(lambda name, method: estimates(name, problem.running(method)))
+        self._lower = cache(super()._value)
 
     def _value(self, name: str, method: Method) -> float:
         running, curvatures = self.problem.running(method), self.problem.curvatures
@@ -67,7 +70,6 @@ class ConvexJudge(QuadraticJudge):
     def slacks(self, method: Method) -> Slacks:
         """One more for each measure, which is infinite where a quadratic is the worst function."""
         on_quadratics = super().slacks(method)
-        lower = cache(lambda name: QuadraticJudge._value(self, name, method))
 
         def slacks(name: str, cap: float) -> list[float]:
             if name not in _CERTIFIED:
@@ -76,7 +78,7 @@ class ConvexJudge(QuadraticJudge):
                 cap = max(cap - rate_tolerance(cap), 0) if name == "rate" else cap / GAIN_FACTOR
             cost = MEASURES[name].cost
             own = cost(self._least(name, method))
-            beyond = math.expm1(cost(cap) - own) if own > cost(lower(name)) + 2 * SAME else math.inf
+            beyond = math.expm1(cost(cap) - own) if self._is_worse(name, method) else math.inf
             return [*on_quadratics(name, cap), beyond]
 
         return slacks
@@ -93,7 +95,7 @@ class ConvexJudge(QuadraticJudge):
         return method if not caps or self.meets(method, caps) else None
 
     def starts(self, objective: str, caps: Caps, known: list[Method]) -> list[Method]:
-        found = [*known, *super().starts(objective, caps, []), *self._accelerated(caps)]
+        found = [*known, *super().starts(objective, caps, []), *self._on_ridges(caps)]
         if "margin" not in (objective, *caps):
             return self._best_of(found, objective, caps)
         # For a wide margin gradient descent is the best start, but has a valley of its own.
@@ -110,28 +112,24 @@ class ConvexJudge(QuadraticJudge):
         met = (MEASURES[name].meets(self.estimate(name, method), cap) for name, cap in items)
         return all(met) and self.estimate("rate", method) < 1
 
-    def _accelerated(self, caps: Caps) -> list[Method]:
-        """Those of `robust_accelerated`, which gains robustness as it leaves triple momentum.
-
-        At a large kappa the best designs lie in a needle along it, which no descent would find.
-        """
+    def _on_ridges(self, caps: Caps) -> list[Method]:
         mu, L = self.family.mu, self.family.L
-        fastest, slowest = 1 - math.sqrt(mu / L), _tunings.slowest_accelerated_rate(mu, L)
-        if self.family.name != "gmm" or self.problem.delay or slowest <= fastest:
-            return []
 
-        def at(rate: float) -> Method:
-            return _tunings.robust_accelerated(mu, L, min(max(rate, fastest), slowest))
-
-        if "rate" in caps:
-            return [at(caps["rate"] - self.rate_tolerance(caps["rate"]))]
-        found, short, enough = [], rate_tolerance(fastest) * math.sqrt(mu / L), slowest - fastest
-        for _ in range(_HALVINGS):
+        def passes(method: Method) -> bool:
             self.tick()
-            excess = math.sqrt(short * enough)
-            if self._may_start(method := at(fastest + excess), caps):
-                found.append(method)
-                enough = excess
-            else:
-                short = excess
-        return found
+            return self._may_start(method, without(caps, "rate"))
+
+        # A margin keeps a design away from the edge, and has tangents all the way.
+        if self.family.name == "hb" and _STEEP * mu < L and "margin" not in caps:
+            return along_the_edge(mu, L, lambda m: passes(m) and not self._is_worse("rate", m))
+        room = _tunings.slowest_accelerated_rate(mu, L) > 1 - math.sqrt(mu / L)
+        if self.family.name != "gmm" or self.problem.delay or not room:
+            return []
+        if (rate := caps.get("rate")) is None:
+            return along_accelerated(mu, L, passes)
+        return [accelerated(mu, L, rate - steps * rate_tolerance(rate)) for steps in _PROOF_STEPS]
+
+    def _is_worse(self, name: str, method: Method) -> bool:
+        """Whether some function of the class is worse for `method` than any quadratic."""
+        cost = MEASURES[name].cost
+        return cost(self._least(name, method)) > cost(self._lower(name, method)) + 2 * SAME

@@ -3,7 +3,9 @@ import sys
 
 import numpy as np
 import pytest
-from support import floor
+from demands import random_cap
+from hypothesis import given, settings
+from support import floor, generators
 
 import gmm_control as gmm
 
@@ -82,6 +84,29 @@ def test_a_looser_gain_never_gives_a_slower_design():
     designs = [gmm.fastest_method(0.5, 0.75, cap, objective="convex") for cap in caps]
     rates = [gmm.certify_rate(method, 0.5, 0.75).upper for method in designs]
     assert 0.19113 > rates[0] > rates[1] > rates[2] > 1 - 1.5**-0.5
+
+
+@pytest.mark.parametrize("name", ["gain", "noise", "margin"])
+@settings(max_examples=2)
+@given(generators)
+def test_a_looser_cap_never_gives_a_slower_design(name, rng):
+    kappa, family = 10 ** rng.uniform(0.1, 4), str(rng.choice(["hb", "nag", "gmm"]))
+    cap = random_cap(rng, name, gmm.Interval(1, kappa)) * (0.9 if name == "margin" else 1)
+    factor = (1 + 10 ** rng.uniform(-3, 0)) ** (-1 if name == "margin" else 1)
+    tight, loose = (
+        gmm.fastest_method(1, kappa, family=family, objective="convex", **{name: each})
+        for each in (cap, cap * factor)
+    )
+    assert 1 - certified(loose, kappa)[0] > 0.999 * (1 - certified(tight, kappa)[0])
+
+
+@pytest.mark.parametrize(
+    ("kappa", "gain", "speed"), [(1e6, None, 7.696), (1e6, math.inf, 7.94), (1e8, None, 7.885)]
+)
+def test_heavy_ball_reaches_the_edge_of_its_certificates(kappa, gain, speed):
+    """In multiples of the speed of gradient descent; the values are from a Nelder-Mead search."""
+    rate, _ = certified(gmm.fastest_method(1, kappa, gain, "hb", "convex"), kappa)
+    assert kappa * (1 - rate) > 0.999 * speed
 
 
 @pytest.mark.parametrize("kappa", [1e8, 1e9])

@@ -17,6 +17,7 @@ FAMILIES = {"gd": 1, "hb": 2, "nag": 2, "gmm": 3}
 _LEAST_STEP = 1e-100  # above the limit on alpha * mu, and far below that of any rate under 1
 _LONGEST_STEP = 4.0  # no method with beta <= 1 converges beyond this alpha * L
 _LEAST_DAMPING = 1e-15  # with less, beta rounds to 1
+_ZERO = 1e-10  # a search ends this close to nu = 0 or beta = 0 when it means them
 
 
 class Family(NamedTuple):
@@ -29,6 +30,7 @@ class Family(NamedTuple):
     def method(self, point: Sequence[float]) -> Method:
         """The member with these coordinates."""
         log_step, log_damping, spread = [*point, 0.0, 0.0][:3]
+        log_damping, spread = (x if abs(x) > _ZERO else 0.0 for x in (log_damping, spread))
         step, damping = math.exp(log_step), math.exp(log_damping)
         alpha = step / self.mu
         if self.name == "nag":

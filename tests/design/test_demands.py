@@ -120,6 +120,11 @@ def test_a_tie_goes_to_the_widest_margin():
     assert 2 * min(margins) < max(margins) <= gmm.relative_noise_margin(method, gmm.Interval(Q))
 
 
+@pytest.mark.parametrize("caps", [{"noise": 0.6}, {"noise": 0.9}, {"margin": 0.05}])
+def test_a_design_without_look_ahead_runs_as_sgd(caps):
+    assert gmm.fastest_method(Q, math.inf, **caps).to_sgd()["nesterov"] is False
+
+
 def test_a_slow_rate_gets_the_fastest_method_at_the_ideal():
     assert gmm.most_robust_method(Q, 0.999, measure="margin") == gmm.fastest_method(
         Q, math.inf, margin=1

@@ -37,10 +37,10 @@ def test_it_takes_90_minutes_and_only_one_copy_has_the_answers():
     asked, answered = ("\n".join(cell.source for cell in n.cells) for n in (exercises, answers))
     minutes = [int(found) for found in re.findall(r"\((\d+) minutes\)", asked)]
     assert (len(minutes), sum(minutes)) == (len(PARTS), 90)
-    assert re.findall(r"\*\*(Exercise|Answer)", asked) == ["Exercise"] * 15
-    assert re.findall(r"\*\*(Exercise|Answer)", answered) == ["Exercise", "Answer"] * 15
+    assert re.findall(r"\*\*(Exercise|Answer)", asked) == ["Exercise"] * 16
+    assert re.findall(r"\*\*(Exercise|Answer)", answered) == ["Exercise", "Answer"] * 16
     checks = [cell for cell in answers.cells if cell not in exercises.cells and "outputs" in cell]
-    assert ["assert " in cell.source for cell in checks] == [True] * 15
+    assert ["assert " in cell.source for cell in checks] == [True] * 16
 
 
 @pytest.mark.filterwarnings("ignore:the dashboard is a still picture")

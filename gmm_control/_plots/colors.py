@@ -17,6 +17,8 @@ _METHODS = {
     "RS-HB": "#E69F00",
     "HB, midpoint": "#882255",
     "GMM": "#000000",
+    "designed GMM": "#000000",
+    "certified GMM": "#000000",
 }
 
 

@@ -59,16 +59,27 @@ def standard_speed() -> None:
     report("`certify_rate` and `verify` / AutoLyap's bisection, 7 cases", rate / peer, at_most=0.25)
     report("`certify_gain` and `verify` / the same", gain / peer, at_most=0.5)
     report("most by which our rate is above AutoLyap's", above, at_most=1e-5)
+    for memory, words, most in ((None, "", None), (1, ", with `memory=1`", 0.25)):
+        slowest = max(time_against_autolyap(case, 0, memory) for case in CASES)
+        report(f"the first row for its slowest case alone{words}", slowest, at_most=most)
+
+
+def time_against_autolyap(case: tuple, history: int, memory: int | None) -> float:
+    peer, own = seconds(
+        lambda: autolyap_rate(*case, history),
+        lambda: gmm.certify_rate(*case, memory=memory).verify(),
+        rounds=3,
+    )
+    return own / peer
 
 
 def harder_speed() -> None:
     """AutoLyap's history h has as many points as the memory h + 1."""
     for name, case, history in HARDER:
-        theirs = partial(autolyap_rate, *case, history)
-        ours = partial(gmm.certify_rate, *case, memory=history + 1)
-        peer, own = seconds(theirs, lambda ours=ours: ours().verify(), rounds=3)
-        report(f"{name}, history {history}: our time / AutoLyap's", own / peer, at_most=1)
-        report("our rate less AutoLyap's", ours().upper - theirs(), at_most=1e-5)
+        ratio = time_against_autolyap(case, history, history + 1)
+        above = gmm.certify_rate(*case, memory=history + 1).upper - autolyap_rate(*case, history)
+        report(f"{name}, history {history}: our time / AutoLyap's", ratio, at_most=1)
+        report("our rate less AutoLyap's", above, at_most=1e-5)
 
 
 def witness_speed() -> None:

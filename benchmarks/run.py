@@ -1,4 +1,4 @@
-"""Print all of the project's measured figures as a Markdown table. It takes a few minutes."""
+"""Print the project's measured figures as a Markdown table. It takes about five minutes."""
 
 import argparse
 import importlib

@@ -19,6 +19,7 @@ _DECLARED = [
         r"(?P<rows>#)[x\u00d7](?P<columns>#) sparse \w+ matrix \((?P<count>#) nonzeros?\)",
     )
 ]
+_NUMPY_PAIR = re.compile(r"\(np\.int\d+\((\d+)\), np\.int\d+\((\d+)\)\)")  # as SciPy 1.13 prints it
 _ENTRY = re.compile(r"\s*\((\d{1,18}), ?(\d{1,18})\)\s+(?:->\s+)?(\S+)\s*")
 _RULE = re.compile(r"\s*\|?(?:\s*:?-+:?\s*\|)+(?:\s*:?-+:?)?\s*")  # under a header in Markdown
 _POSITION = re.compile(r"\s*\[\d{1,9}\]\s+(?:[-+.\d]|NA|Inf)")
@@ -55,6 +56,7 @@ def undisplayed(lines: Lines, notes: list[str]) -> Display:
     if barred is not None and _RULE.fullmatch(lines[barred + 1][1]):
         lines = lines[: barred + 1] + lines[barred + 2 :]
     lines = _joined_vector(_joined_labelled_blocks(_joined_blocks(lines, notes), notes))
+    lines = [(number, _NUMPY_PAIR.sub(r"(\1, \2)", line)) for number, line in lines]
     triplets = bool(lines and _ENTRY.fullmatch(lines[-1][1]))
     if triplets:
         _require_declared_entries(lines)

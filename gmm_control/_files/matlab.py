@@ -1,5 +1,6 @@
 """MATLAB's files up to version 7, through SciPy."""
 
+import io
 import itertools
 import struct
 import zlib
@@ -16,6 +17,7 @@ from .entries import TOO_LARGE, require_enough_entries, validated
 from .libraries import reading
 from .variables import NUMBERS, OPAQUE, Variable, load_chosen
 
+_HEADER_BYTES = 128  # the last two give the byte order
 _COMPRESSED = 15  # miCOMPRESSED in the MAT-file format
 _ENTRY_BYTES = 16  # of a sparse matrix: the value, its row, and at most one start of a column
 _NUMERIC_CLASSES = ("double", "single", "sparse", "int", "uint")
@@ -74,9 +76,9 @@ def _listing(file: IO[bytes]) -> Iterator[tuple[tuple[str, tuple[int, ...], str]
         listed = list(zip(scipy.io.whosmat(file), _sizes(file), strict=False))
     except TypeError:  # SciPy finds neither shape nor name for an object, such as a string
         listed = [(("(an object)", (), "object"), 0)]
-        for name, part in scipy.io.matlab.varmats_from_mat(file):
+        for part in _parts(file):
             with suppress(TypeError):
-                listed += zip(scipy.io.whosmat(part), _sizes(part), strict=False) if name else []
+                listed += zip(scipy.io.whosmat(part), _sizes(part), strict=False)
     return (item for item in listed if item[0][0] != "__function_workspace__")
 
 
@@ -84,14 +86,29 @@ def _sizes(file: IO[bytes]) -> Iterator[int]:
     """SciPy's listing does not look into a struct, but each variable begins with its length."""
     if scipy.io.matlab.matfile_version(file)[0] == 0:  # version 4 has only plain arrays
         yield from itertools.repeat(0)
-    place = file.seek(126) + 2
-    tag = struct.Struct("<2I" if file.read(2) == b"IM" else ">2I")
-    while start := file.read(4096):
-        kind, size = tag.unpack_from(start)
-        place = file.seek(place + tag.size + size)
+    yield from (size for _, _, size in _spans(file))
+
+
+def _parts(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Each variable as a file of its own. SciPy 1.13 has no public function for that."""
+    file.seek(0)
+    header = file.read(_HEADER_BYTES)
+    for start, end, _ in _spans(file):
+        file.seek(start)
+        yield io.BytesIO(header + file.read(end - start))
+
+
+def _spans(file: IO[bytes]) -> Iterator[tuple[int, int, int]]:
+    """Where each variable starts and ends, and its bytes once it is unpacked."""
+    file.seek(_HEADER_BYTES - 2)
+    tag, end = struct.Struct("<2I" if file.read(2) == b"IM" else ">2I"), _HEADER_BYTES
+    while head := file.read(4096):
+        kind, size = tag.unpack_from(head)
+        start, end = end, end + tag.size + size
         if kind == _COMPRESSED:
-            size = tag.unpack(zlib.decompressobj().decompress(start[tag.size :], tag.size))[1]
-        yield size
+            size = tag.unpack(zlib.decompressobj().decompress(head[tag.size :], tag.size))[1]
+        yield start, end, size
+        file.seek(end)
 
 
 def _load(file: IO[bytes], name: str, allocated: tuple[int, ...], size: int) -> Any:

@@ -198,6 +198,9 @@ STYLES = {
     "Markdown, numbered": lambda m: markdown(
         [[" ", *range(len(m))], *([i, *row] for i, row in enumerate(m))]
     ),
+    "print, sparse, SciPy 1.13": lambda m: "".join(
+        f"  (np.int32({i - 1}), np.int32({j - 1}))\t{v}\n" for i, j, v in entries(m)
+    ),
     "print, sparse": lambda m: str(scipy.sparse.coo_array(m)),
     "triplets from 0": lambda m: joined(entries(m, 0)),
     "triplets from 1": lambda m: "row,col,value\n" + joined(entries(m), ","),

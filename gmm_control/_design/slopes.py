@@ -3,6 +3,8 @@
 SLSQP runs in *legs*, each within a box whose reach shrinks when a leg fails.
 """
 
+import warnings
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -21,7 +23,9 @@ def along_slopes(land: Landscape, point: Array, spare: float) -> Array:
     options = {"maxiter": _ITERATIONS, "ftol": spare / 4}
     for _ in range(_LEGS):
         box = land.box(point, reach)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            # Older SciPy says so when a step passes a bound by a rounding.
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
             leg = minimize(
                 cost.dot, point, jac=lambda _: cost, method="SLSQP", bounds=np.transpose(box),
                 constraints=demands, options=options,

@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
@@ -46,6 +47,9 @@ def new_spectrum(hessian: Any, tol: float, ridge: float, eps: float | None = Non
             f"hessian must hold real numbers, got {_checks.describe(hessian)}; "
             "Quadratic.from_file reads a file"
         )
+    if isinstance(hessian, np.ndarray) and hessian.ndim == 1 and hessian.dtype.kind == "c":
+        # `eigvals` gives even real eigenvalues this type: in SciPy, and in NumPy from 2.5.
+        hessian = hessian if hessian.imag.any() else hessian.real
     array = _checks.real_array("hessian", hessian)
     if array.ndim == 1:
         return DiagonalSpectrum(checked.checked_eigenvalues(array, ridge))

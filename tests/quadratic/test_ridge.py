@@ -51,6 +51,12 @@ def test_a_preconditioned_hessian_is_not_told_to_symmetrize_itself(form):
     )
 
 
+def test_eigenvalues_of_a_complex_type_are_taken_if_they_are_real():
+    assert gmm.Quadratic(scipy.linalg.eigvals([[1, 7], [0, 3]])).eigenvalues.tolist() == [1, 3]
+    with pytest.raises(ValueError, match="must hold real numbers"):
+        gmm.Quadratic(scipy.linalg.eigvals([[2, 1], [-1, 2]]))
+
+
 @pytest.mark.parametrize(
     ("matrix", "advice"),
     [

@@ -1,4 +1,4 @@
-"""Reading a dense Hessian: the cost of an entry against its cost at a quarter of the size."""
+"""Reading a dense Hessian: the cost of an entry at d = 2,000, against its cost at d = 500."""
 
 import io
 import json
@@ -15,9 +15,7 @@ from measure import megabytes, report
 
 from gmm_control._files.read import read_hessian  # `from_file` adds a Cholesky test, which is cubic
 
-# Tracing the memory of 4e6 entries takes most of a minute, so only one format has that size.
-SIZES = {"CSV": 2000}
-USUAL_SIZE = 800
+SMALL, LARGE = 500, 2000
 
 
 def lines(rows: Iterable[Iterable[object]], delimiter: str = ",") -> bytes:
@@ -75,7 +73,7 @@ WRITERS: dict[str, Callable[[np.ndarray], bytes]] = {
 }
 
 
-def cost(path: Path, name: str, d: int, rounds: int) -> np.ndarray:
+def cost(path: Path, name: str, d: int) -> np.ndarray:
     """The seconds of CPU and the peak bytes, for each entry of the matrix."""
     half = np.random.default_rng(0).standard_normal((d, d))
     path.write_bytes(WRITERS[name](half + half.T + d * np.eye(d)))
@@ -85,16 +83,15 @@ def cost(path: Path, name: str, d: int, rounds: int) -> np.ndarray:
         assert read_hessian(path, None, None, None, None)[0].shape == (d, d)
         return time.process_time() - start
 
-    seconds = min(read() for _ in range(rounds))
+    seconds = min(read() for _ in range(1 if d == LARGE else 3))
     return np.array([seconds, 1e6 * megabytes(read)]) / d**2
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in WRITERS:
-            path, d = Path(folder) / "hessian", SIZES.get(name, USUAL_SIZE)
-            small, large = cost(path, name, d // 4, rounds=3), cost(path, name, d, rounds=2)
+            small, large = (cost(Path(folder) / "hessian", name, d) for d in (SMALL, LARGE))
             seconds, memory = large / small
-            report(f"{name}: time for an entry, d = {d:,} / d = {d // 4}", seconds, at_most=2)
+            report(f"{name}: time for an entry, d = 2,000 / d = 500", seconds, at_most=2)
             report(f"{name}: the same for peak memory", memory, at_most=1.2)
-            report(f"{name}: peak memory at d = {d:,} / that of the matrix", large[1] / 8)
+            report(f"{name}: peak memory at d = 2,000 / that of the matrix", large[1] / 8)

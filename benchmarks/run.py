@@ -1,4 +1,4 @@
-"""Print the project's measured figures as a Markdown table. It takes about five minutes."""
+"""Print the project's measured figures as a Markdown table. It takes about ten minutes."""
 
 import argparse
 import importlib

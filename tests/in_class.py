@@ -13,6 +13,6 @@ def check_in_class(f, mu, L, points):
         above = f.value(x) - f.value(y) - f.gradient(y) @ step
         assert above >= curved / (2 - 2 * mu / L) - 1e-11 * L * max(x @ x, y @ y)
     for x in points[:10]:
-        nudge = 1e-7 * np.eye(len(x))[0] * np.linalg.norm(x)
+        nudge = 1e-7 * np.eye(len(x))[0] * min(np.linalg.norm(x), 1)
         change = f.gradient(x + nudge) - f.gradient(x)
         np.testing.assert_allclose(f.hessian(x) @ nudge, change, atol=1e-5 * L * nudge[0])

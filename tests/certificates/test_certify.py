@@ -104,14 +104,15 @@ def test_undecided_claims_nothing():
     assert certificate.cumulative_bound(0) == certificate.power_bound(0) == math.inf
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(generators)
 def test_soundness(rng):
     mu, L = random_spectrum(rng, 2, decades=4)
     method, memory = random_method(rng, L), rng.choice([None, 1, 1, 2])
     diverges = max(abs(gmm.ss(method, [mu, L]).poles())) >= 1
-    for certify in (gmm.certify_gain, gmm.certify_rate, gmm.certify_noise):
-        certificate = certify(method, mu, L, memory=memory)
+    runs = [*itertools.product((gmm.certify_gain, gmm.certify_rate), {None, memory})]
+    for certify, steps in (*runs, (gmm.certify_noise, memory)):
+        certificate = certify(method, mu, L, memory=steps)
         assert certificate.lower <= certificate.upper
         assert certificate.verify() == (certificate.status != "undecided")
         assert certificate.status == "diverges" or not diverges

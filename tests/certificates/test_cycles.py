@@ -27,7 +27,7 @@ def test_nesterov_and_triple_momentum_never_cycle():
 
 
 def check_cycle(cycle, mu, L, rng):
-    run = cycle.simulate(50 * cycle.period)
+    run = cycle.simulate(200 * cycle.period)
     np.testing.assert_allclose(run.iterates[:, -cycle.period :], cycle.points, atol=1e-7)
     f = cycle.objective
     check_in_class(f, mu, L, rng.uniform(-2, 2, (100, 2)))

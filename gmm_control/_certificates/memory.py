@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from .. import _checks
-from .._linear import AnyMethod, recursion_of
+from .._linear import AnyMethod, order_of
 from . import search
 from .interpolation import Interpolation
 from .proofs import Proof
@@ -26,7 +26,7 @@ _FEWER_STEPS, _LESS_GAIN = 1.001, 1.0002
 
 def require_order(method: AnyMethod) -> None:
     """Refuse a method of an order above `MAX_ORDER`."""
-    if (order := recursion_of(method).order) > MAX_ORDER:
+    if (order := order_of(method)) > MAX_ORDER:
         raise ValueError(
             f"certificates are limited to order {MAX_ORDER}, and method has order {order}; "
             "shorten its delay or its filters, or judge it on quadratics with Interval(mu, L)"
@@ -59,6 +59,17 @@ def estimates(setting: Setting, memory: int | None) -> Iterator[tuple[int, float
         if reaches(steps, goal) and estimate(steps) < bound:
             bound = estimate(steps)
             yield steps, bound
+
+
+def foreseen(setting: Setting) -> float:
+    """What one step of memory will prove, unchecked; ``inf`` if the solver finds no bound.
+
+    As a rule a certificate's gain is `GAIN_FACTOR` times as much, and its rate at most
+    `rate_tolerance` more.
+    """
+    if not setting.is_tractable():
+        return math.inf
+    return setting.upper(search.estimate(setting, Interpolation(1)))
 
 
 def best_proof(setting: Setting, memory: int | None) -> Proof | None:

@@ -10,7 +10,7 @@ from functools import cache
 
 from .. import _tunings
 from .._certificates.certify import certify_gain, certify_noise, certify_rate
-from .._certificates.estimates import GAIN_FACTOR, rate_tolerance
+from .._certificates.search import GAIN_FACTOR, rate_tolerance
 from .._method import Method
 from .estimates import ERROR, KEPT_SPEED, MARGIN_ERROR, SAME, Estimates
 from .families import Family

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import cast
 
 from scipy.optimize import brentq
 
 from .._analysis.norms import convergence_rate
 from .._analysis.radii import relative_noise_margin
-from .._certificates.estimates import estimate_gain, estimate_noise
 from .._certificates.interpolation import Interpolation
+from .._certificates.memory import foreseen
 from .._certificates.search import margin
-from .._certificates.setting import Setting
+from .._certificates.setting import Kind, Setting
 from .._interval import Interval
 from .._linear import AnyMethod
 
@@ -37,7 +38,7 @@ class Estimates:
         """The rate, gain, noise or margin. Without a proof they are 1, inf, inf and 0."""
         mu, L = self._curvatures.mu, self._curvatures.L
         if name in ("gain", "noise"):
-            return (estimate_gain if name == "gain" else estimate_noise)(method, mu, L)
+            return foreseen(Setting(cast(Kind, name), method, mu, L))
         if (gap := 1 - convergence_rate(method, self._curvatures)) <= 0:
             return float(name == "rate")
 

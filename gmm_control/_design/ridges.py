@@ -6,7 +6,7 @@ from collections.abc import Callable
 from scipy.optimize import minimize_scalar
 
 from .. import _tunings
-from .._certificates.estimates import rate_tolerance
+from .._certificates.search import rate_tolerance
 from .._method import Method
 
 #: Whether a method is good enough to start from.

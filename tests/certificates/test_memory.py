@@ -1,7 +1,9 @@
 import pytest
 
 import gmm_control as gmm
-from gmm_control._certificates import estimates
+from gmm_control._certificates.memory import foreseen
+from gmm_control._certificates.search import GAIN_FACTOR
+from gmm_control._certificates.setting import Setting
 from gmm_control._sdp import solver
 
 CERTIFIERS = [gmm.certify_rate, gmm.certify_gain, gmm.certify_noise]
@@ -70,8 +72,8 @@ def test_past_the_limits_nothing_is_solved(certify, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["rate", "gain", "noise"])
 def test_the_estimates_foretell_the_certificates(kind):
-    estimate, certify = getattr(estimates, f"estimate_{kind}"), getattr(gmm, f"certify_{kind}")
-    factor = 1 if kind == "rate" else estimates.GAIN_FACTOR
+    certify = getattr(gmm, f"certify_{kind}")
+    factor = 1 if kind == "rate" else GAIN_FACTOR
     for method in (gmm.heavy_ball(1, 10), gmm.Method(0.3)):
         proved = certify(method, 1, 10, memory=1).upper
-        assert factor * estimate(method, 1, 10) == pytest.approx(proved, rel=1e-5)
+        assert factor * foreseen(Setting(kind, method, 1, 10)) == pytest.approx(proved, rel=1e-5)

@@ -40,6 +40,11 @@ def delayed(method: MethodLike, steps: int) -> LinearMethod:
     return _modified(as_method(method), f"delay {steps}" if steps else "", gradient=delay)
 
 
+def with_delay(method: AnyMethod, steps: int) -> AnyMethod:
+    """`delayed`; but without a delay a `Method` stays one, and keeps its closed forms."""
+    return delayed(method, steps) if steps else method
+
+
 def filtered(
     method: MethodLike, *, gradient: System | None = None, iterates: System | None = None
 ) -> LinearMethod:

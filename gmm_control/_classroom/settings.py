@@ -15,7 +15,7 @@ from .._design.choose import fastest_method
 from .._interval import Interval
 from .._linear import AnyMethod, label, linear_method, recursion_of
 from .._method import Method
-from .._modifiers import averaged, delayed
+from .._modifiers import averaged, with_delay
 from .._plots.controls import Dial
 from .._recursion import taps
 from .._tunings import heavy_ball, standard_methods
@@ -143,7 +143,7 @@ def _with(base: AnyMethod, **parameters: float) -> AnyMethod:
 
 
 def _put_together(base: AnyMethod, delay: int, midpoint: bool) -> AnyMethod:
-    method = delayed(base, delay) if delay else base
+    method = with_delay(base, delay)
     return averaged(method) if midpoint else method
 
 

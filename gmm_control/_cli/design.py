@@ -18,7 +18,7 @@ from .._display import rate_text, text_table
 from .._interval import Interval
 from .._linear import AnyMethod, order_of
 from .._method import Method
-from .._modifiers import delayed
+from .._modifiers import with_delay
 from .advice import safety, when_not_to_use
 from .certify import certificate_data
 from .margins import margin_data
@@ -72,7 +72,7 @@ def run(arguments: Namespace) -> Report:
         measure = arguments.measure or "gain"
         method = most_robust_method(problem, arguments.rate, measure=measure, **options)
 
-    running = delayed(method, arguments.delay) if arguments.delay else method
+    running = with_delay(method, arguments.delay)
     data = problem_data(problem) | choices | method_data(method.name, method)
     data |= margin_data(running, Interval(problem)) | _class_data(running, Interval(problem))
     data |= {"tolerated_delay": arguments.delay + data["delay_margin"], "sgd": _sgd(method)}

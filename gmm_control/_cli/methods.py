@@ -9,7 +9,7 @@ import control as ct
 from .._interval import Curvatures
 from .._linear import AnyMethod, as_method, parameters
 from .._method import Method
-from .._modifiers import averaged, delayed
+from .._modifiers import averaged, with_delay
 from .._tunings import standard_methods
 
 
@@ -42,7 +42,7 @@ def given_methods(arguments: Namespace, curvatures: Curvatures) -> list[Row]:
     changes = {"delay": arguments.delay, "average": arguments.average}
     rows = []
     for name, plain in (standard_methods(curvatures) | _own_method(arguments)).items():
-        method = delayed(plain, arguments.delay) if arguments.delay else plain
+        method = with_delay(plain, arguments.delay)
         method = averaged(method) if arguments.average else method
         rows.append(Row(name, method, method_data(name, plain) | changes))
     return rows

@@ -10,7 +10,7 @@ from .._analysis.radii import relative_noise_margin
 from .._interval import Interval
 from .._linear import AnyMethod
 from .._method import Method
-from .._modifiers import delayed
+from .._modifiers import with_delay
 from .._quadratic.value import Quadratic
 
 
@@ -30,7 +30,7 @@ class Problem(NamedTuple):
 
     def running(self, method: Method) -> AnyMethod:
         """`method` as it runs there."""
-        return delayed(method, self.delay) if self.delay else method
+        return with_delay(method, self.delay)
 
 
 class Measure(NamedTuple):

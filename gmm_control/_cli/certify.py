@@ -49,16 +49,16 @@ def run(arguments: Namespace) -> Report:
         for name, method, data in methods:
             rate = certify_rate(method, mu, L, relative_error=delta)
             gain, noise = certify_gain(method, mu, L), certify_noise(method, mu, L)
-            lower, upper = bounds(gain, show)
+            row_data = certificate_data(rate, gain, noise)
+            lower, upper = bounds(row_data["gain"], show)
             lines.append(
                 (
-                    [name, *bounds(rate, rate_text), _status(rate)],
+                    [name, *bounds(row_data["rate"], rate_text), _status(rate)],
                     [name, lower, show(gain.attained), upper, _status(gain)],
-                    [name, *bounds(noise, show), _status(noise)],
+                    [name, *bounds(row_data["noise"], show), _status(noise)],
                 )
             )
-            rows.append(data | certificate_data(rate, gain) | {"noise": _data(noise)})
-            rows[-1]["attained_gain"] = gain.attained
+            rows.append(data | row_data | {"attained_gain": gain.attained})
             bar.update()
     tables = [
         text_table(("method", *header, "status"), cells)
@@ -70,16 +70,16 @@ def run(arguments: Namespace) -> Report:
     return Report("\n\n".join([heading, *tables, _NOTE]), data)
 
 
-def certificate_data(rate: Certificate, gain: Certificate) -> dict[str, Any]:
-    """Both certificates, for JSON."""
+def certificate_data(rate: Certificate, gain: Certificate, noise: Certificate) -> dict[str, Any]:
+    """The three certificates, for JSON."""
     period = rate.cycle.period if rate.cycle else None
-    return {"rate": _data(rate), "gain": _data(gain), "cycle_period": period}
+    return {"rate": _data(rate), "gain": _data(gain), "cycle_period": period, "noise": _data(noise)}
 
 
-def bounds(certificate: Certificate, show: Any) -> list[str]:
-    """The cells for the value on quadratics and for the proved one."""
-    proved = certificate.status == "certified"
-    return [show(certificate.lower), show(certificate.upper) if proved else "none"]
+def bounds(figure: dict[str, Any], show: Any) -> list[str]:
+    """The value on quadratics and the proved one, from an entry of `certificate_data`."""
+    proved = figure["status"] == "certified"
+    return [show(figure["lower"]), show(figure["upper"]) if proved else "none"]
 
 
 def _data(found: Certificate) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from .._linear import AnyMethod, order_of
 from .._method import Method
 from .._modifiers import with_delay
 from .advice import safety, when_not_to_use
-from .certify import certificate_data
+from .certify import bounds, certificate_data
 from .margins import margin_data
 from .methods import method_data
 from .problem import add_problem, given_problem, problem_data
@@ -109,9 +109,8 @@ def _class_data(method: AnyMethod, curvatures: Interval) -> dict[str, Any]:
             name: {"lower": figure(method, curvatures), "upper": math.inf, "status": "undecided"}
             for name, figure in figures.items()
         }
-    noise = certify_noise(method, curvatures)
-    both = certificate_data(certify_rate(method, curvatures), certify_gain(method, curvatures))
-    return both | {"noise": {"lower": noise.lower, "upper": noise.upper, "status": noise.status}}
+    certifiers = certify_rate, certify_gain, certify_noise
+    return certificate_data(*(certify(method, curvatures) for certify in certifiers))
 
 
 def _sgd(method: Method) -> dict[str, Any] | None:
@@ -130,8 +129,6 @@ def _method_text(data: dict[str, Any]) -> str:
 def _table(data: dict[str, Any]) -> str:
     cells = []
     for label, key in (("rate", "rate"), ("gain", "gain"), ("noise gain", "noise")):
-        show, figure = rate_text if key == "rate" else "{:.7g}".format, data[key]
-        proved = show(figure["upper"]) if figure["status"] == "certified" else "none"
-        cells.append([label, show(figure["lower"]), proved])
+        cells.append([label, *bounds(data[key], rate_text if key == "rate" else "{:.7g}".format)])
     cells += [[label, f"{data[k]:.5g}", ""] for k, label in _LABELS.items() if data[k] is not None]
     return text_table(("", "on quadratics", "certified beyond them"), cells)

@@ -107,11 +107,6 @@ class ConvexJudge(QuadraticJudge):
         methods.sort(key=lambda method: MEASURES[objective].cost(self.estimate(objective, method)))
         return next(([method] for method in methods if self.meets(method, caps)), [])
 
-    def _may_start(self, method: Method, caps: Caps) -> bool:
-        items = self.attainable(caps).items()
-        met = (MEASURES[name].meets(self.estimate(name, method), cap) for name, cap in items)
-        return all(met) and self.estimate("rate", method) < 1
-
     def _on_ridges(self, caps: Caps) -> list[Method]:
         mu, L = self.family.mu, self.family.L
 

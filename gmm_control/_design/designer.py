@@ -59,7 +59,7 @@ def best(judge: Judge, objective: str, caps: Caps) -> Method:
     """
     if known := judge.known(objective, caps):
         return known
-    method = _optimum(judge, objective, caps)
+    method = _searched(judge, objective, caps)
     if not judge.exact or judge.family.name != "gmm" or objective == "margin":
         return method
     if (ideal := judge.ideal(objective)) and judge.meets(method, {objective: ideal}):
@@ -94,8 +94,10 @@ def front(judge: Judge, measure: str, caps: Caps, points: int) -> list[Method]:
 
 
 def _optimum(judge: Judge, objective: str, caps: Caps) -> Method:
-    if known := judge.known(objective, caps):
-        return known
+    return judge.known(objective, caps) or _searched(judge, objective, caps)
+
+
+def _searched(judge: Judge, objective: str, caps: Caps) -> Method:
     if objective == "rate":
         starts = judge.starts(objective, caps, [])
         return search(judge, objective, caps, starts) or _last_resort(judge, caps)

@@ -85,7 +85,10 @@ class QuadraticJudge(Judge):
                 return []
 
     def _may_start(self, method: Method, caps: Caps) -> bool:
-        return self.meets(method, caps)
+        """`meets` by the estimates, which spares the proofs."""
+        items = self.attainable(caps).items()
+        met = (MEASURES[name].meets(self.estimate(name, method), cap) for name, cap in items)
+        return all(met) and self.estimate("rate", method) < 1
 
     @cached_property
     def _closed_form(self) -> ClosedForm:

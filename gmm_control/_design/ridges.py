@@ -13,10 +13,7 @@ from .._method import Method
 Test = Callable[[Method], bool]
 
 _HALVINGS = 12  # of the logarithm of a range of up to 1e12, which leaves under 1% of it
-_HEAVY_STEPS = (
-    0.1,
-    8.0,
-)  # alpha * L / (1 - beta); the edge is below the second at any momentum
+_HEAVY_STEPS = 0.1, 8.0  # alpha * L / (1 - beta); the edge is below the second at any momentum
 _CLOSE = 0.02  # in the logarithm of 1 - beta, along which the rate on the edge is nearly level
 
 

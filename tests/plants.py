@@ -47,6 +47,14 @@ WITH_MARGIN = {
     "inverse response": Reference(20, INVERSE, 0.99526, 0.9890, 0.979),
 }
 
+
+def chain(corners):
+    """Lags in series, with these poles in rad/s and the DC gain 1."""
+    count = len(corners)
+    A = np.diag(corners) @ (np.eye(count, k=-1) - np.eye(count))
+    return ct.ss(A, corners[0] * np.eye(count, 1), np.eye(1, count, count - 1), 0)
+
+
 KINDS = ("stable", "unstable", "resonant", "inverse response", "delay")
 
 

@@ -60,10 +60,13 @@ def padded(polynomial: Polynomial, length: int) -> Polynomial:
     return np.concatenate([exact([0] * (length - len(polynomial))), polynomial])
 
 
-def offsets(polynomial: Polynomial) -> Complex:
-    """The roots less 1, which keeps the digits of those near 1. Vast roots are left out."""
+def offsets(polynomial: Polynomial, everywhere: bool = False) -> Complex:
+    """The roots less 1, which keeps the digits of those near 1. Vast roots are left out.
+
+    If they are to be multiplied out again, they must be accurate `everywhere`, which takes longer.
+    """
     count, rest = split_at_one(*integers(np.trim_zeros(polynomial, "f")))
-    found = integer_roots(rest)
+    found = integer_roots(rest, everywhere)
     return np.concatenate([np.zeros(count), found.offsets, -np.ones(found.tiny)])
 
 

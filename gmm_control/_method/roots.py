@@ -31,6 +31,9 @@ _ENTRIES = 2_000_000  # in the companion matrices of one batch
 _LOW_DEGREE = 8  # up to here any start will do
 _CANCELLATION = 1e5  # where the terms exceed the value by more, a center is added: 11 digits stay
 _CENTER_BITS = 20  # of a center's offset, which is then within 1e-6 of the circle
+_SHARP = 1e-11  # the relative error up to which a root needs no center of its own
+_RECENTERINGS = 16  # simple roots need two; each halves the spread of a root of multiplicity 30
+_FARTHEST_CENTER = 1e6  # beyond it, an expansion of degree 30 nears overflow
 _MOST_CENTERS = 200  # one for each root of the longest polynomial
 
 
@@ -79,8 +82,12 @@ def term_sizes(expansions: Expansions, centers: Complex, offsets: Any) -> Array:
     return np.add(*(_horner(p, index, abs(points)) for p in (sizes, _slopes(sizes)))).min(axis=0)
 
 
-def integer_roots(polynomial: NDArray[Any]) -> Roots:
-    """The roots of an integer polynomial, with centers added until its values near them hold."""
+def integer_roots(polynomial: NDArray[Any], everywhere: bool = False) -> Roots:
+    """The roots of an integer polynomial, with centers added until its values near them hold.
+
+    A crowd far from the unit circle keeps few digits, and the product of its factors can be wrong
+    by half. With `everywhere` it gets centers too.
+    """
     largest = abs(polynomial).max()
     # Coefficients this small at either end only make roots that are far from the unit circle.
     first, last = np.flatnonzero(abs(polynomial) * round(EPS**-8) > largest)[[0, -1]]
@@ -90,7 +97,7 @@ def integer_roots(polynomial: NDArray[Any]) -> Roots:
         return Roots(np.empty(0, complex), tiny, NO_CENTERS)
     expansions = expand([kept], largest)
     centers = NO_CENTERS
-    roots = root_offsets(expansions)[0]
+    roots, errors = root_offsets(expansions)
     while len(centers) < _MOST_CENTERS:
         known = len(centers)
         probes = _on_circle(roots[0])
@@ -100,7 +107,13 @@ def integer_roots(polynomial: NDArray[Any]) -> Roots:
             expansions = np.hstack([expansions, _about(kept[:, None], largest, center)])
         if len(centers) == known:
             break
-        roots = _refined(expansions, centers, roots)[0]
+        roots, errors = _refined(expansions, centers, roots)
+    for _ in range(_RECENTERINGS if everywhere else 0):
+        rough = roots[(errors > _SHARP * abs(roots)) & (abs(roots) < _FARTHEST_CENTER)]
+        if not len(rough):
+            break
+        own = np.append(centers, rough.real + 1j * abs(rough.imag))
+        roots, errors = _refined(expand([kept], largest, own), own, roots)
     return Roots(roots[0], tiny, centers)
 
 

@@ -34,9 +34,10 @@ class Factored(NamedTuple):
     @classmethod
     def of_plant(cls, plant: Rational) -> "Factored":
         """From exact polynomials. The gain is matched at z = 1, as vast zeros are left out."""
-        zeros = _paired(offsets(plant.numerator))
+        zeros = _paired(offsets(plant.numerator, everywhere=True))
+        poles = _paired(offsets(plant.denominator, everywhere=True))
         gain = float(plant.numerator.sum()) / float(np.prod(-zeros).real)
-        return cls(zeros, _paired(offsets(plant.denominator)), gain)
+        return cls(zeros, poles, gain)
 
     @property
     def order(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import control as ct
 import numpy as np
@@ -14,6 +15,7 @@ from plants import (
     LIMITS,
     RESONANT,
     UNSTABLE,
+    chain,
     open_loop,
     pole_radius,
     random_case,
@@ -138,8 +140,28 @@ def test_a_failure_of_the_solver_far_above_the_limit_is_not_taken_for_it():
 
 def test_a_plant_of_high_order_is_slow():
     """Far below the limit, its Pick matrix overflows."""
-    chain = ct.ss(np.eye(25, k=-1) - np.diag(np.arange(1, 26)), np.eye(25, 1), np.eye(1, 25, 24), 0)
-    assert 0.9 < gmm.rate_limit(1, 10, plant=chain, dt=0.1) < 1
+    assert 0.9 < gmm.rate_limit(1, 10, plant=chain(np.arange(1.0, 26)), dt=0.1) < 1
+
+
+@pytest.mark.parametrize(
+    ("plant", "dt"),
+    [(chain(1 + 0.3 * np.arange(30)), 0.3), (chain(np.ones(16)), 0.2), (1 / (s + 1) ** 20, 0.2)],
+    ids=["crowded", "equal", "split by rounding"],
+)
+def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, dt):
+    factored = read_task(1, 10, plant, dt, 0, 0, "quadratic").problem.plant
+    offsets = np.expm1([0j, 0.01j, 0.1j])
+    found = factored.numerator(offsets) / factored.denominator(offsets)
+    assert found == pytest.approx(ct.c2d(ct.ss(plant), dt)(1 + offsets), rel=1e-6)
+
+
+def test_crowded_poles_that_are_slower_than_the_limit():
+    corners = 1 + 0.3 * np.arange(30)
+    problem = read_task(1, 10, chain(corners), 0.01, 0, 0, "quadratic").problem
+    known = problem.plant._replace(poles=np.expm1(-0.01 * corners) + 0j)
+    limit = gmm.rate_limit(1, 10, plant=chain(corners), dt=0.01)
+    assert limit == pytest.approx(best_rate(replace(problem, plant=known)), abs=1e-7)
+    assert limit == pytest.approx(0.977495, abs=1e-5)
 
 
 def test_the_refusal_gives_the_largest_range_that_is_possible():

@@ -25,11 +25,13 @@ def solve(
     *,
     optimal_only: bool = False,
     tolerance: float = 1e-9,
+    rough: bool = False,
 ) -> Array | None:
     """Minimize ``cost @ x`` with ``constant + matrix @ x`` in the cones, which take rows in turn.
 
     `matrix` is dense or sparse. It gives None if the program is infeasible or unbounded. A solver
-    that stalls gives its last point, unless `optimal_only`.
+    that stalls gives its last point, unless `optimal_only`. `rough` is twice as fast, for a program
+    that is well scaled and needs few digits.
     """
     import clarabel  # only certificates pay for loading it
 
@@ -40,6 +42,7 @@ def solve(
     settings.verbose = settings.chordal_decomposition_enable = False
     settings.max_iter = _ITERATIONS
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
+    settings.equilibrate_enable = settings.iterative_refinement_enable = not rough
     named = [getattr(clarabel, f"{name}ConeT")(size) for name, size in cones]
     try:
         result = clarabel.DefaultSolver(

@@ -110,18 +110,24 @@ class ClosedLoop:
 
     def margins(self, omega: Array) -> Array:
         """The margin at each frequency."""
-        points = offset(omega)
-        return self.problem.margins(self._loop.numerator(points), self._loop.denominator(points))
+        return self.problem.margins(*self._response(omega))
+
+    def worst_curvatures(self, omega: Array) -> Array:
+        """The curvature that sets the margin at each frequency."""
+        return self.problem.worst_curvatures(*self._response(omega))
 
     def phase(self, radius: float, omega: Array) -> Array:
-        """That of F. Each root inside the circle adds less than 90 degrees, so nothing wraps."""
+        """That of ``M * F``. A root inside the circle adds under 90 degrees, so nothing wraps."""
         factors = (offset(omega, radius) - self.poles[..., None]) * np.exp(-1j * omega)
         at_mu, at_L = np.angle(factors).sum(axis=1)
-        return at_L - at_mu
+        return at_L - at_mu + np.angle(multiplier(self.weights, radius, omega))
+
+    def _response(self, omega: Array) -> tuple[Complex, Complex]:
+        points = offset(omega)
+        return self._loop.numerator(points), self._loop.denominator(points)
 
     def _converges_at(self, radius: float) -> bool:
-        omega = self.frequencies(radius)
-        phase = self.phase(radius, omega) + np.angle(multiplier(self.weights, radius, omega))
+        phase = self.phase(radius, self.frequencies(radius))
         return not (abs(phase) > self.problem.phase_limit).any()
 
 

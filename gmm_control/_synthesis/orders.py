@@ -17,13 +17,12 @@ from .classical import lead_compensator, plain_integrator
 from .closed_loop import ClosedLoop
 from .factored import Factored
 from .pick import best_rate
-from .polish import best, merit, polished
+from .polish import INSTABILITY_PRICE, best, merit, polished
 from .problem import Problem
 from .reduction import Interpolant
 
 _STATE_PRICE = 0.02  # the share of the steps that a state must save; less goes unnoticed
 _LAGS = 6  # of the multiplier in a design: about what the memory of a certificate can prove
-_INSTABILITY_PRICE = 0.1  # and that an unstable controller must, as it runs away if the loop opens
 _PERSISTENCE = 8  # orders before a margin is given up; until then it can jump after a plateau
 _PATIENCE = 3  # orders without a gain, after which the search ends; a resonance needs two at once
 # A rate this near the limit has reached it: in absolute terms, and as a share of 1 - limit.
@@ -55,10 +54,10 @@ def candidates(problem: Problem, orders: range) -> Iterator[ClosedLoop]:
         # Until the demands are met, a start that looks worse can still lead further.
         first = best(starts)
         others = [] if first.is_feasible else [s for s in starts if s is not first and s.rate < 1]
-        loop = best([polished(start) for start in [first, *others]])
+        loop = polished([first, *others])
         if loop.rate >= 1 or order == orders[-1]:
             fit = best([each.reduced(order) for each in slower])
-            loop = best([loop, polished(fit), polished(lead_compensator(problem, order, lags))])
+            loop = best([loop, polished([fit, lead_compensator(problem, order, lags)])])
         yield loop
         last = loop
         found.append(loop)
@@ -77,7 +76,7 @@ def preference(
     problem: Problem, limit: float, rate: float, controller: Factored
 ) -> tuple[bool, float]:
     """A key that is larger for the better controller."""
-    price = _STATE_PRICE * controller.order + _INSTABILITY_PRICE * controller.is_unstable
+    price = _STATE_PRICE * controller.order + INSTABILITY_PRICE * controller.is_unstable
     if not problem.margin and rate <= _goal(limit):
         return True, -price
     return False, math.log(-math.log(max(rate, EPS))) - price

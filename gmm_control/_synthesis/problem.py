@@ -50,8 +50,13 @@ class Problem:
         return math.pi / 2 if self.convex else math.pi
 
     @np.errstate(all="ignore")
+    def worst_curvatures(self, numerator: Complex, denominator: Complex) -> Array:
+        """For these values of the loop, where the complementary sensitivity is largest."""
+        return 1 / np.fmin(np.fmax(-(numerator / denominator).real, 1 / self.L), 1 / self.mu)
+
+    @np.errstate(all="ignore")
     def margins(self, numerator: Complex, denominator: Complex) -> Array:
         """For these values of the loop, 1 / |complementary sensitivity| at the worst curvature."""
-        worst = np.fmin(np.fmax(-(numerator / denominator).real, 1 / self.L), 1 / self.mu)
-        margins = abs(numerator + worst * denominator) / abs(numerator)
+        worst = self.worst_curvatures(numerator, denominator)
+        margins = abs(numerator + denominator / worst) / abs(numerator)
         return np.fmax(np.fmin(margins, 1 / EPS), EPS)

@@ -1,0 +1,186 @@
+"""One second-order cone program, which proposes a faster controller of the same order.
+
+It follows Rantzer and Megretski. The characteristic polynomials ``p_c = D + c * N`` are linear in
+the controller, and once they are divided by a stable polynomial, rate and margin have convex
+sufficient conditions. Divided by a power of z, that is a design of FIR filters, which needs dozens
+of taps for slow poles. Here each is divided by that of the present loop, taken on an outer circle,
+a `gap` beyond the present rate. So the conditions are tight at that loop, and any order will do.
+
+- Rate. With a and b for these ratios at L and at mu, ``|a - b| <= Re(a + b)`` keeps the roots
+  inside the circle, and the phase of a / b within 90 degrees. Both are turned first, so that these
+  180 degrees lie within the phases that `closed_loop` allows.
+- Margin. With N divided alike, ``margin * c * |N| <= Re(p_c)`` on the unit circle, for c = mu, L
+  and the curvature that is now the worst. A shortfall is penalized, so any start will do.
+
+The conditions are sampled, and linearized in the radius, the shortfall and the multiplier.
+"""
+
+import math
+
+import numpy as np
+import scipy.linalg
+
+from .._base.checks import EPS, Array, Complex
+from .._mode.offsets import offset
+from .._sdp.conic import Cone, solve
+from .basis import Basis, combined, orthonormal
+from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, multiplier
+
+#: The share of the speed that counts as much as a share of the margin. It must lie above the true
+#: price, which passes 30 where an unstable plant barely allows the margin.
+PENALTY = 300
+_ALLOWANCE = 5e-4  # the share by which the margin is raised, since it dips between the samples
+_LEAST_MARGIN = 1e-9  # below it, a pole is on the unit circle but for rounding
+_SHRINKING = 3  # gaps by which the circle may shrink; beyond them the linearization is poor
+_FULL_GAP = 0.3  # at which a step may change the loop by 100%; it falls with the root of the gap
+_SLOW_POLE_SHARE = 0.1  # of its distance from 1, so that a loop that barely diverges can cross over
+_DIFFERENCE = 1e-3  # in gaps, for the derivative in the radius
+_TOLERANCE = 1e-5  # of the solver: well below the allowance
+
+# The solver's time grows with the samples. So a condition has few where it is below this share of
+# its limit, and elsewhere the margin has more than the analysis, as its dips must stay shallow.
+_NEARLY_ACTIVE = 0.8
+_THINNING = 3
+_REFINEMENT = 2
+
+
+class Program:
+    """The program about the loop `start`. The margin is also sampled at the frequencies `dips`.
+
+    An affine function is an array whose first axis runs over the constant term and the variables:
+    the changes of the controller, of the multiplier's weights and of the loop's `shortfall`, and
+    the number of gaps by which the circle shrinks.
+    """
+
+    def __init__(self, start: ClosedLoop, gap: float, dips: Array) -> None:
+        self._start = start
+        self._problem = start.problem
+        self._basis = Basis(start.problem, start.controller.order)
+        self._gap = gap
+        # The circle is measured from the unit circle. If the loop diverges, from a larger one.
+        beyond = abs(start.rate - 1) + _SLOW_POLE_SHARE * abs(start.poles).min() + LEAST_DISTANCE
+        self._ceiling = 1 if start.rate < 1 - LEAST_DISTANCE else start.rate + beyond
+        self._omega, self._turn = self._sample_phase()
+        self._unit_circle, self._curvatures = self._sample_margin(dips)
+
+        # A change of length 1 alters the characteristic polynomials by 100%, in the mean square.
+        vector = self._basis.vector(start.controller)
+        points = np.append(offset(self._omega, self._radius(-1)), self._unit_circle)
+        closed = self._basis.closed(points)
+        present = combined(vector, closed)
+        rounding = EPS * (abs(vector) @ abs(closed))
+        present = np.where(abs(present) > rounding, present, rounding)[:, None]  # never 0
+        relative = np.hstack(list(closed / present))
+        directions = orthonormal(relative)
+        rescaling = combined(directions, relative).real.mean(axis=1)  # which changes nothing
+        self._vectors = np.vstack([vector, scipy.linalg.null_space([rescaling]).T @ directions])
+        self._divisors = present[..., : len(self._omega)]
+
+        variables = np.eye(len(self._vectors) + len(start.weights) + 2)
+        self._one, *_, self._shortfall, self._shrinking = variables
+        self._controller = variables[:, : len(self._vectors)]
+        self._weights = variables[:, len(self._vectors) : -2]
+
+    def solve(self) -> ClosedLoop:
+        """The loop that the program proposes; the start if the solver fails."""
+        triples = np.hstack([self._rate_cones(), self._margin_cones()])
+        bounds, ball = self._bounds(), self._trust_region()
+        cones: list[Cone] = [("Nonnegative", bounds.shape[1]), ("SecondOrder", ball.shape[1])]
+        cones += [("SecondOrder", 3)] * triples.shape[1]
+        rows = np.hstack([bounds, ball, triples.reshape(len(triples), -1)]).T
+        price = math.sqrt(PENALTY / self._gap)
+        cost = price * self._shortfall - self._shrinking / price  # scaled to lie about 1
+        solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=_TOLERANCE, rough=True)
+        if solution is None:
+            return self._start
+        point = np.append(1, solution)
+        controller = self._basis.controller(point @ self._controller @ self._vectors)
+        weights = admissible(self._start.weights + point @ self._weights)
+        return ClosedLoop(self._problem, controller, weights)
+
+    def _rate_cones(self) -> Array:
+        """For each frequency, a bound and the two parts of what it bounds."""
+        ratios = self._ratios(0)
+        slopes = (self._ratios(_DIFFERENCE)[:, 0] - ratios[:, 0]) / _DIFFERENCE
+        b, a = combined(self._controller, ratios) + self._shrinking[:, None] * slopes[:, None]
+        a += self._multiplier_change(self._radius(0)) * ratios[1, 0]
+        a, b = a * self._turn, b / self._turn
+        return np.stack([(a + b).real, (a - b).real, (a - b).imag], axis=-1)
+
+    def _ratios(self, shrinking: float) -> Complex:
+        """p_mu and ``M * p_L`` on a circle, over their present values on the outer one."""
+        radius, outer = self._radius(shrinking), self._radius(-1)
+        closed = combined(self._vectors, self._basis.closed(offset(self._omega, radius)))
+        inside, outside = (multiplier(self._start.weights, r, self._omega) for r in (radius, outer))
+        closed[1] *= inside / outside
+        return closed / self._divisors
+
+    def _multiplier_change(self, radius: float) -> Complex:
+        """On a circle, as a share of its present value."""
+        weights = self._start.weights
+        each = multiplier(np.eye(len(weights)), radius, self._omega) - 1
+        return combined(self._weights, each / multiplier(weights, radius, self._omega))
+
+    def _margin_cones(self) -> Array:
+        """Likewise, for each point of the unit circle."""
+        loop = combined(self._vectors, np.array(self._basis.loop(self._unit_circle)))
+        N, D = combined(self._controller, loop)
+        N = N * self._curvatures
+        p = N + D
+        # At frequency 0 every loop has the margin 1, so the allowance must vanish there.
+        sensitivity = abs(D[0] / p[0])
+        wanted = self._problem.margin * (1 + _ALLOWANCE * np.minimum(1, sensitivity**2))
+        bounded = wanted * math.exp(-self._start.shortfall) * N / p[0]
+        bound = (p / p[0]).real + self._shortfall[:, None] * abs(bounded[0])
+        return np.stack([bound, bounded.real, bounded.imag], axis=-1)
+
+    def _bounds(self) -> Array:
+        """What must not be negative."""
+        weights = np.outer(self._one, self._start.weights) + self._weights
+        return np.column_stack(
+            [
+                weights,
+                self._one - weights.sum(axis=1),
+                self._start.shortfall * self._one + self._shortfall,
+                self._one + self._shrinking,  # the circle stays within the outer one
+                _SHRINKING * self._one - self._shrinking,
+            ]
+        )
+
+    def _trust_region(self) -> Array:
+        """A bound, and the relative changes of the polynomials and of the multiplier."""
+        change = self._multiplier_change(self._radius(-1))
+        parts = np.hstack([change.real, change.imag]) / math.sqrt(len(self._omega))
+        factor = np.linalg.qr(parts.T @ self._weights).R
+        bound = math.sqrt(self._gap / _FULL_GAP) * self._one
+        return np.column_stack([bound, self._controller[:, 1:], self._weights @ factor.T])
+
+    def _radius(self, shrinking: float) -> float:
+        """Each gap of shrinking raises the speed by the same factor. 0 gives the present rate."""
+        ratio = self._start.rate / self._ceiling
+        return self._ceiling * ratio ** math.exp(self._gap * shrinking)
+
+    def _sample_phase(self) -> tuple[Array, Complex]:
+        """Frequencies, and the factor by which a is turned at each; b is turned the other way."""
+        radius = self._radius(-1)
+        omega = self._start.frequencies(radius)
+        phase = self._start.phase(radius, omega)
+        limit = self._problem.phase_limit
+        kept = abs(phase) > _NEARLY_ACTIVE * limit
+        kept[::_THINNING] = kept[-1] = True
+        middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
+        return omega[kept], np.exp(0.5j * (phase - middle))[kept]
+
+    def _sample_margin(self, dips: Array) -> tuple[Complex, Array]:
+        """Points on the unit circle, and a curvature for each; none if no margin is at stake."""
+        start, problem = self._start, self._problem
+        if not problem.margin or start.margin < _LEAST_MARGIN:
+            return np.empty(0, complex), np.empty(0)
+        omega = start.frequencies(1.0)
+        omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()
+        is_close = _NEARLY_ACTIVE * start.margins(omega) < min(problem.margin, start.margin)
+        close = np.union1d(omega[is_close], dips[dips > 0])
+        spread = omega[:: -_THINNING * _REFINEMENT]
+        ends = np.repeat([problem.mu, problem.L], len(spread))
+        points = offset(np.concatenate([close, spread, spread]))
+        return points, np.append(start.worst_curvatures(close), ends)

@@ -25,6 +25,7 @@ from scipy.special import expit, logit
 from .._base.checks import Array, Complex
 from .._mode.offsets import offset
 from .._sdp.conic import Cone, packed, solve
+from .basis import combined
 from .closed_loop import admissible, multiplier
 from .problem import Problem
 
@@ -41,7 +42,7 @@ _DIRECTIONS = 12  # that join the semidefinite program at a time; it then takes 
 
 
 class Interpolation:
-    """The conditions on F at one rate."""
+    """The conditions on F at one rate. They hold at the `points`, which are values of s."""
 
     def __init__(self, problem: Problem, rate: float) -> None:
         plant = problem.plant
@@ -50,7 +51,9 @@ class Interpolation:
         poles = _points(np.append(plant.poles, np.zeros(problem.integrators)), rate)
         self.rate = rate
         self._problem = problem
-        self._A, self._output = _all_pass(np.append(zeros, poles))
+        upper = np.append(zeros, poles).astype(complex)
+        self.points = np.append(upper, upper[upper.imag != 0].conj())
+        self._A, self._output = _all_pass(upper)
         self._zeros = n = len(zeros) + np.count_nonzero(zeros.imag)
         A = self._A
         self._coupling = scipy.linalg.solve_sylvester(A[n:, n:], -A[:n, :n], A[n:, :n])
@@ -88,11 +91,17 @@ class Interpolation:
         cayley = np.linalg.solve(values + identity, values - identity)
         vector = np.linalg.svd(cayley)[0][:, 0]
         s = self.rate / (1 + offset(omega, radius))
-        basis = np.linalg.solve(identity - s[:, None, None] * self._A.T, self._output[:, None])
-        above, below = (basis[..., 0] @ (vector + sign * vector @ cayley) for sign in (1, -1))
+        above, below = combined(vector + np.outer([1, -1], vector @ cayley), self._basis(s))
         if self._problem.convex:
             return above, below * multiplier(weights, self.rate**2 / radius, omega)
         return above**2, below**2
+
+    def logarithm(self, s: Complex) -> tuple[Complex, Complex]:
+        """A function that fits the conditions on log F, and an all-pass that is 0 at the points."""
+        values = self._matrix(0, math.log(self._problem.L / self._problem.mu))
+        points = self.points[:, None]
+        all_pass = np.prod((s - points) / (1 - s * points.conj()), axis=0)
+        return combined(self._output @ values, self._basis(s)), all_pass
 
     def largest_kappa(self) -> float:
         """On quadratics the Pick matrix is positive if ``(r - 1) * |coupling| < 2 * sqrt(r)``.
@@ -102,13 +111,21 @@ class Interpolation:
         return math.exp(4 * math.asinh(1 / np.linalg.norm(self._coupling, 2)))
 
     def _values(self) -> Array:
-        """G(A) without the multiplier: it commutes with A, and has one value on each block."""
+        """G(A) without the multiplier."""
         kappa = self._problem.L / self._problem.mu
-        at_poles = kappa if self._problem.convex else math.sqrt(kappa)
+        return self._matrix(1, kappa if self._problem.convex else math.sqrt(kappa))
+
+    def _matrix(self, at_zeros: float, at_poles: float) -> Array:
+        """A function of A: it commutes with A, and has one value on each block."""
         n = self._zeros
-        values = np.diag(np.where(np.arange(len(self._A)) < n, 1, at_poles))
-        values[n:, :n] = (at_poles - 1) * self._coupling
+        values = np.diag(np.where(np.arange(len(self._A)) < n, at_zeros, at_poles))
+        values[n:, :n] = (at_poles - at_zeros) * self._coupling
         return values
+
+    def _basis(self, s: Complex) -> Complex:
+        """A row of values for each function of the basis."""
+        pencil = np.eye(len(self._A)) - s[:, None, None] * self._A.T
+        return np.linalg.solve(pencil, self._output[:, None])[..., 0].T.astype(complex)
 
     def _lagged(self, lag: int) -> Array:
         return np.linalg.matrix_power(self.rate * self._A, lag)

@@ -30,6 +30,10 @@ class Basis(NamedTuple):
         numerator, denominator = np.split(vector, [self._split])
         return Factored.of(numerator, np.append(denominator, np.zeros(self.problem.integrators)))
 
+    def leading(self, vectors: Array) -> Array:
+        """The leading coefficient of the denominator, for a vector or for each row."""
+        return vectors[..., self._split]
+
     def loop(self, offsets: Complex) -> tuple[Complex, Complex]:
         """The matrices that take a vector to the loop's numerator and denominator at the points."""
         powers = np.vander(offsets, self.order + 1).T
@@ -49,7 +53,7 @@ class Basis(NamedTuple):
 
 
 def combined(weights: Array, values: Complex) -> Complex:
-    """``weights @ values`` in real numbers. A complex product starts threads that fight SLSQP's."""
+    """``weights @ values`` in real numbers. A complex product starts threads that fight SciPy's."""
     return (weights @ np.ascontiguousarray(values, complex).view(float)).view(complex)
 
 

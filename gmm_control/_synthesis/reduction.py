@@ -1,40 +1,41 @@
-"""A controller of a given order that comes close to the best loop of any order.
+"""A controller of a given order that comes close to the `Ideal`.
 
-It makes ``below * p_L - above * p_mu`` small, where ``above / below`` is the F of `pick`. That is
+It makes ``below * p_L - above * p_mu`` small, where ``above / below`` is the ideal's F. That is
 linear least squares, which is weighted by the last solution and repeated, so that the error becomes
-a relative one (Sanathanan and Koerner, 1963). From the order of the best loop on, the fit is exact.
+a relative one (Sanathanan and Koerner, 1963). Without a margin the ideal has a finite order, from
+which on the fit is exact. The denominator is monic, since as in linear prediction a poor fit then
+tends to keep its poles inside the circle.
 """
 
 import numpy as np
 import scipy.linalg
 
+from .._base.checks import EPS
 from .._mode.offsets import offset
 from .basis import Basis, combined, orthonormal
 from .closed_loop import ClosedLoop, frequencies
-from .pick import Interpolation
-from .problem import Problem
+from .ideal import Ideal
 
 _CLEARANCE = 0.3  # of the circle of the fit from the loop's poles, as a share of 1 - rate
 _USUAL_ORDER = 8  # of a controller; it sets the grid, which also has enough points for the largest
 _REWEIGHTINGS = 8  # a fit is only a start, so the weights need not have settled
 
 
-class Interpolant:
-    """A loop that has the given rate, which must lie above the limit."""
+class Reduction:
+    """The ideal's values on the circle of the fit."""
 
-    def __init__(self, problem: Problem, rate: float, lags: int) -> None:
-        interpolation = Interpolation(problem, rate)
-        plant = problem.plant
-        radius = rate + _CLEARANCE * (1 - rate)
+    def __init__(self, ideal: Ideal) -> None:
+        plant = ideal.problem.plant
+        radius = ideal.rate + _CLEARANCE * (1 - ideal.rate)
         roots = np.concatenate([[0], plant.poles, plant.zeros])
         omega = frequencies(roots, radius, plant.order + _USUAL_ORDER)
-        self._problem = problem
-        self._weights = interpolation.weights(range(1, lags + 1))[0]
+        self._problem = ideal.problem
+        self._weights = ideal.weights
         self._points = offset(omega, radius)
-        self._above, self._below = interpolation.interpolant(self._weights, radius, omega)
-        self._distances = abs(self._points) + 1 - rate
+        self._above, self._below = ideal.fraction(radius, omega)
+        self._distances = abs(self._points) + 1 - ideal.rate
 
-    def reduced(self, order: int) -> ClosedLoop:
+    def to_order(self, order: int) -> ClosedLoop:
         """The fit of this order. It need not be stable."""
         basis = Basis(self._problem, order)
         at_mu, at_L = basis.closed(self._points)
@@ -45,7 +46,10 @@ class Interpolant:
             left, right = sides / scale
             vectors = orthonormal(left + right)
             errors = combined(vectors, left - right)
-            parts = np.hstack([errors.real, errors.imag])
-            vector = scipy.linalg.svd(parts, full_matrices=False)[0][:, -1] @ vectors
+            # The least error for a denominator whose leading coefficient is 1.
+            axes, sizes, _ = scipy.linalg.svd(errors.view(float), full_matrices=False)
+            shares = np.fmax(sizes, EPS) ** -2 * (basis.leading(vectors) @ axes)
+            vector = axes @ shares @ vectors
+            vector /= basis.leading(vector)
             scale = abs(combined(vector, sides)).sum(axis=0)
         return ClosedLoop(self._problem, basis.controller(vector), self._weights)

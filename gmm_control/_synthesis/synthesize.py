@@ -1,4 +1,4 @@
-"""A controller for a plant. The search of `orders` proposes, and the analysis judges."""
+"""A controller for a plant. Convex programs propose, and the analysis judges."""
 
 from dataclasses import replace
 from decimal import ROUND_DOWN, Context
@@ -16,6 +16,7 @@ from .._method.modifiers import delayed
 from .._method.plant import in_series
 from .._method.rational import System, read_system
 from .closed_loop import ClosedLoop
+from .ideal import Ideal, ideal_loop
 from .limit import Task, read_task
 from .orders import candidates, preference
 from .pick import best_rate, largest_kappa
@@ -25,6 +26,7 @@ from .result import Synthesis
 
 _DEFAULT_ORDER = 16  # more states rarely pay, and each takes a second or more
 _MAX_ORDER = 24  # beyond it, the coefficients in powers of z - 1 have no digits left
+_SAFE_KAPPA = 1e14  # beyond it, the controller's gain at z = 1 can drown in its rounded matrices
 _OFFERED_MARGIN = 0.97  # of the best that was found; nearer to it, the rate tends to 1
 
 
@@ -102,14 +104,15 @@ def synthesize(
     with progress_bar(progress, "synthesize", "orders") as bar:
         if (limit := best_rate(problem)) == 1:
             raise ValueError(_why_none_converges(problem))
+        ideal = ideal_loop(problem)
         found = []
-        for loop in candidates(problem, orders):
+        for loop in candidates(ideal, orders):
             found.append(loop)
             bar.set_postfix_str(f"rate {loop.rate:.4f}, margin {loop.margin:.2f}", refresh=False)
             bar.update()
         design = _chosen(task, limit, [loop for loop in found if loop.is_feasible])
     if design is None:
-        raise ValueError(_why_none_was_found(problem, found, orders))
+        raise ValueError(_why_none_was_found(problem, ideal, found, orders))
     return design
 
 
@@ -192,7 +195,14 @@ def _why_none_converges(problem: Problem) -> str:
     )
 
 
-def _why_none_was_found(problem: Problem, found: list[ClosedLoop], orders: range) -> str:
+def _why_none_was_found(
+    problem: Problem, ideal: Ideal, found: list[ClosedLoop], orders: range
+) -> str:
+    if problem.L / problem.mu > _SAFE_KAPPA:
+        return (
+            f"found no controller that floats can hold, as is usual if L / mu is above "
+            f"{_SAFE_KAPPA:g}; got {problem.L / problem.mu:.3g}, so regularize"
+        )
     closest = best(found)
     tried = found[-1].controller.order
     start = f"found no controller of order {tried} or less"
@@ -200,14 +210,8 @@ def _why_none_was_found(problem: Problem, found: list[ClosedLoop], orders: range
     if problem.convex:
         ways.insert(0, "use objective='quadratic'")
     is_capped = problem.convex and tried + problem.plant.order == MAX_CERTIFIED_ORDER
-    # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
-    ratio = problem.L / problem.mu / largest_kappa(replace(problem, convex=False))
-    ceiling = (1 - ratio) / (1 + ratio)
-    if (
-        tried == orders[-1] < _MAX_ORDER
-        and not is_capped
-        and (problem.margin < ceiling or closest.rate >= 1)
-    ):
+    can_gain = closest.rate >= 1 or (ideal.has_margin and not closest.is_feasible)
+    if tried == orders[-1] < _MAX_ORDER and not is_capped and can_gain:
         ways.insert(0, "allow a higher order")
     if closest.rate >= 1:
         cause = f"that converges; the best has the rate {rate_text(closest.rate)}"
@@ -219,7 +223,9 @@ def _why_none_was_found(problem: Problem, found: list[ClosedLoop], orders: range
             f"with the margin {problem.margin:g}; the best has the margin "
             f"{_rounded_down(widest.margin, 3):g}, at order {widest.controller.order}"
         )
-        if problem.margin > ceiling:
+        # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
+        ratio = problem.L / problem.mu / largest_kappa(replace(problem, convex=False))
+        if problem.margin > (ceiling := (1 - ratio) / (1 + ratio)):
             cause += f", and no controller of any order has more than {ceiling:.3g}"
         ways.insert(0, f"ask for margin={_rounded_down(_OFFERED_MARGIN * widest.margin, 2):g}")
     return f"{start} {cause}; {', or '.join(ways)}"

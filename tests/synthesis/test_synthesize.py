@@ -33,7 +33,7 @@ def with_default_margin(name):
 @pytest.mark.parametrize("name", WITH_MARGIN)
 def test_a_low_order_beats_long_filters(name):
     reference, design = WITH_MARGIN[name], with_default_margin(name)
-    assert design.rate < min(reference.taps_12, reference.taps_40 + 5e-3)
+    assert design.rate < reference.taps_40 < reference.taps_12
     assert design.order <= 12
     assert not faults(design, 1, reference.kappa, **reference.arguments)
 
@@ -74,6 +74,32 @@ def test_random_plants(seed):
     design = gmm.synthesize(mu, L, order=3, **arguments)
     assert not faults(design, mu, L, **arguments)
     assert design.rate < integrator_rate(mu, L, **arguments)
+
+
+@pytest.mark.parametrize(("seed", "rate"), [(12, 0.97), (177, 0.98)])
+def test_a_plateau_of_low_orders_does_not_end_the_search(seed, rate):
+    """With these resonances, raising the order of the last controller stalls above 0.994."""
+    mu, L, arguments = random_case(seed)
+    design = gmm.synthesize(mu, L, **arguments)
+    assert design.rate < rate
+    assert not faults(design, mu, L, **arguments)
+
+
+def test_a_margin_that_an_unstable_plant_barely_allows():
+    """Here 1% of the margin costs over 30% of the speed."""
+    design = gmm.synthesize(1, 20, order=8, **UNSTABLE)
+    assert design.rate < 0.998
+    assert not faults(design, 1, 20, **UNSTABLE)
+
+
+@pytest.mark.parametrize(("L", "arguments"), [(1e24, {}), (1e24, LAG), (10**22.5, {})])
+def test_a_range_that_floats_cannot_hold_ends_in_a_design_or_in_its_cause(L, arguments):
+    """Rounding decides which. A pole next to -1 makes a polynomial vanish in floats."""
+    try:
+        outcome = str(gmm.synthesize(1, L, margin=0, order=2, **arguments))
+    except ValueError as error:
+        outcome = str(error)
+    assert re.match("controller  order|found no controller that floats can hold", outcome)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +147,7 @@ def test_the_figures_are_those_of_the_returned_controller():
 def test_a_proposal_that_the_analysis_refutes_is_not_returned(monkeypatch):
     monkeypatch.setattr(ClosedLoop, "is_feasible", True)
     monkeypatch.setattr(
-        module, "candidates", lambda problem, _: [ClosedLoop(problem, too_bold, np.zeros(0))]
+        module, "candidates", lambda ideal, _: [ClosedLoop(ideal.problem, too_bold, np.zeros(0))]
     )
     too_bold = module.read_task(1, 1, 0.19 / (z - 1), None, 0, 0, "quadratic").problem.plant
     with pytest.raises(ValueError, match="the analysis confirms"):

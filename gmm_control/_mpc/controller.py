@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array
 from .._base.display import printable
-from .._base.signals import numbered
+from .._base.signals import numbered, system_name
 from .._certificates.questions.rate import RateCertificate
 from .._curvature.quadratic import Quadratic
 from .._method.linear import label
@@ -27,8 +27,6 @@ from .problem import condense
 from .riccati import riccati_weight
 from .seen import errors_seen
 from .steps import candidates
-
-_serial = itertools.count()  # `control.interconnect` needs each system to have a name of its own
 
 
 class _Controller(ct.NonlinearIOSystem):
@@ -361,4 +359,4 @@ def _names(sys: ct.StateSpace, reference: bool) -> dict[str, Any]:
     inputs = sys.output_labels if measured else sys.state_labels
     if reference:
         inputs = numbered("xd", sys.nstates) + numbered("ud", sys.ninputs) + inputs
-    return {"name": f"mpc[{next(_serial)}]", "inputs": inputs, "outputs": sys.input_labels}
+    return {"name": system_name("mpc"), "inputs": inputs, "outputs": sys.input_labels}

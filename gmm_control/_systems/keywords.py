@@ -1,19 +1,16 @@
 """python-control's keywords: the names of a system and of its signals, and its time base."""
 
-import itertools
-import re
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
-from .._base.signals import INPUT, OUTPUT, numbered
+from .._base.signals import INPUT, OUTPUT, numbered, system_name
 from .._method.linear import AnyMethod, timebase_of
 from .._method.timebase import common_timebase, sampling_time
 
 _SIGNALS = ("inputs", "outputs", "states")
-_serial = itertools.count()  # `control.interconnect` needs each system to have a name of its own
 
 
 def system_keywords(
@@ -25,7 +22,7 @@ def system_keywords(
 ) -> dict[str, Any]:
     """The keywords that were `given`, checked, over the defaults."""
     defaults: dict[str, Any] = {
-        "name": _name(method),
+        "name": system_name(method.name or "method"),
         "dt": True,
         "inputs": numbered(INPUT, dimension),
         "outputs": numbered(OUTPUT[output], dimension),
@@ -60,12 +57,6 @@ def warn_if_output_was_meant(given: dict[str, Any], output: str) -> None:
                 f"output={meant!r}"
             )
             return
-
-
-def _name(method: AnyMethod) -> str:
-    """As python-control's ``sys[3]``. It reads a dot and a leading minus, and plots read ``$``."""
-    stem = re.sub(r"^-|[^-+,()\w ]", "_", method.name or "method")
-    return f"{stem}[{next(_serial)}]"
 
 
 def _labels(key: str, value: Any, needed: int) -> int | list[str]:

@@ -18,7 +18,6 @@ from .._curvature.quadratic import Quadratic, as_quadratic
 from .._design.choose import fastest_method, most_robust_method
 from .._design.families import FAMILIES
 from .._design.measures import ROBUSTNESS
-from .._design.problem import OBJECTIVES
 from .._method.linear import AnyMethod
 from .._method.modifiers import with_delay
 from .._method.momentum import Method
@@ -28,6 +27,7 @@ from .margins import margin_data
 from .methods import method_data
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
+from .search import add_search, progress
 
 _LABELS = {
     "gain_margin": "gain margin",
@@ -49,17 +49,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--noise", type=float, help="at most this gain of white noise")
     add("--margin", type=float, help="bear relative errors up to this share of the gradient")
     add("--measure", choices=ROBUSTNESS, help="what --rate makes best (default gain)")
-    add = parser.add_argument_group("where it runs").add_argument
+    group = parser.add_argument_group("where it runs")
+    add = group.add_argument
     add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
     add("--batch", type=int, metavar="B", help="on Gaussian minibatches; needs --hessian")
     add("--family", choices=FAMILIES, default="gmm", help="(default gmm)")
-    add(
-        "--objective",
-        choices=OBJECTIVES,
-        default="quadratic",
-        help="for quadratics (default), or certified for all smooth strongly convex functions",
-    )
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add_search(parser, group)
 
 
 def run(arguments: Namespace) -> Report:
@@ -67,7 +62,7 @@ def run(arguments: Namespace) -> Report:
     _check_flags(arguments)
     problem = given_problem(arguments)
     choices = {name: getattr(arguments, name) for name in ("family", "objective", "delay", "batch")}
-    options: dict[str, Any] = choices | {"progress": False if arguments.quiet else None}
+    options: dict[str, Any] = choices | {"progress": progress(arguments)}
     if arguments.rate is None:
         caps = {name: getattr(arguments, name) for name in ("gain", "noise", "margin")}
         method = fastest_method(problem, **caps, **options)

@@ -6,12 +6,12 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from .._design.problem import OBJECTIVES
 from .._synthesis.synthesize import synthesize
 from .margins import margin_data
 from .methods import coefficients
 from .problem import add_problem, given_problem, problem_data
 from .report import Report
+from .search import add_search, progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,17 +24,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--continuous", action="store_true", help="they are in s; it is sampled every --dt")
     add("--dt", type=float, help="the sampling time")
     add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
-    add = parser.add_argument_group("the demands").add_argument
+    group = parser.add_argument_group("the demands")
+    add = group.add_argument
     add("--margin", type=float, default=0.5, help="relative noise margin (default 0.5; 0 lifts it)")
     add("--tracking", type=int, default=0, metavar="N", help="1 follows a ramp, 2 a parabola")
     add("--order", type=int, metavar="N", help="the controller has at most N states")
-    add(
-        "--objective",
-        choices=OBJECTIVES,
-        default="quadratic",
-        help="for quadratics (default), or certified for all smooth strongly convex functions",
-    )
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add_search(parser, group)
 
 
 def run(arguments: Namespace) -> Report:
@@ -46,7 +41,7 @@ def run(arguments: Namespace) -> Report:
         problem,
         plant=_plant(arguments),
         order=arguments.order,
-        progress=False if arguments.quiet else None,
+        progress=progress(arguments),
         **choices,
     )
     matrices = {name: getattr(design.controller, name).tolist() for name in "ABCD"}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import control as ct
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import matrix_balance
 from scipy.optimize import minimize_scalar
 
 s = ct.tf("s")
@@ -96,9 +97,14 @@ def pole_radius(loop, curvature):
 
 
 def sensitivity_peak(loop, curvature):
-    """Of the complementary sensitivity. slycot can miss a peak, so a grid has a say too."""
+    """Of the complementary sensitivity. slycot can miss a peak, so a grid has a say too.
+
+    python-control's response keeps four digits at a gain of 1e7 unless the states are balanced.
+    """
     closed = ct.feedback(curvature * loop)
-    on_a_grid = abs(closed(np.exp(1j * np.linspace(0.01, np.pi, 200)))).max()
+    A, scaling = matrix_balance(closed.A, permute=False)
+    balanced = ct.ss(A, np.linalg.solve(scaling, closed.B), closed.C @ scaling, closed.D, True)
+    on_a_grid = abs(balanced(np.exp(1j * np.linspace(0.01, np.pi, 200)))).max()
     return max(ct.linfnorm(closed)[0], on_a_grid)
 
 

@@ -30,7 +30,7 @@ def solve(
     """Minimize ``cost @ x`` with ``constant + matrix @ x`` in the cones, which take rows in turn.
 
     `matrix` is dense or sparse. It gives None if the program is infeasible or unbounded. A solver
-    that stalls gives its last point, unless `optimal_only`. `rough` is twice as fast, for a program
+    that stalls gives its last point, unless `optimal_only`. `rough` saves time, for a program
     that is well scaled and needs few digits.
     """
     import clarabel  # only certificates pay for loading it

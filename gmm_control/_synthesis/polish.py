@@ -15,7 +15,8 @@ INSTABILITY_PRICE = 0.1
 # The distance of the circle from the rate, as a share of 1 - rate. A wide gap allows long steps,
 # and a narrow one lets the poles come close to the circle.
 _GAPS = (0.3, 0.1, 0.03, 0.01)
-_ROUNDS = 16  # at one gap, at most; three are usual
+_ROUNDS = 40  # at one gap, at most; three are usual, and a loop that barely converges needs all
+_MENDING_ROUNDS = 16  # in which a dip of the margin keeps the last gap going
 _WORTHWHILE = 0.1  # a round whose relative gain is below this share of the gap ends that gap
 _SETBACK = 0.02  # the loss from which a round is undone; less comes from the wider gap
 
@@ -55,15 +56,15 @@ def polished(starts: Sequence[ClosedLoop]) -> ClosedLoop:
 
 def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedLoop:
     """The loop from which this gap leads no further. Every proposal is added to `found`."""
-    for _ in range(_ROUNDS):
+    for count in range(_ROUNDS):
         dips = np.concatenate([each.dips for each in [loop, *found[-_REMEMBERED:]]])
         proposal = Program(loop, gap, dips).solve()
         found.append(proposal)
         gain = _objective(proposal, _MENDABLE) - _objective(loop, _MENDABLE)
         if gain > -_SETBACK:
             loop = proposal
-        needs_mending = gap == _GAPS[-1] and 0 < proposal.shortfall < _MENDABLE
-        if gain < _WORTHWHILE * gap and not needs_mending:
+        may_mend = gap == _GAPS[-1] and count < _MENDING_ROUNDS
+        if gain < _WORTHWHILE * gap and not (may_mend and 0 < proposal.shortfall < _MENDABLE):
             break
     return loop
 

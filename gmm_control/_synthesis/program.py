@@ -36,6 +36,7 @@ _FULL_GAP = 0.3  # at which a step may change the loop by 100%; it falls with th
 _SLOW_POLE_SHARE = 0.1  # of its distance from 1, so that a loop that barely diverges can cross over
 _DIFFERENCE = 1e-3  # in gaps, for the derivative in the radius
 _TOLERANCE = 1e-5  # of the solver: well below the allowance
+_TIGHT_MARGIN = 0.99  # from here it binds near frequency 0, which has no allowance and needs digits
 
 # The solver's time grows with the samples. So a condition has few where it is below this share of
 # its limit, and elsewhere the margin has more than the analysis, as its dips must stay shallow.
@@ -90,7 +91,9 @@ class Program:
         rows = np.hstack([bounds, ball, triples.reshape(len(triples), -1)]).T
         price = math.sqrt(PENALTY / self._gap)
         cost = price * self._shortfall - self._shrinking / price  # scaled to lie about 1
-        solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=_TOLERANCE, rough=True)
+        rough = self._problem.margin < _TIGHT_MARGIN
+        tolerance = _TOLERANCE if rough else _TOLERANCE**2
+        solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=tolerance, rough=rough)
         if solution is None:
             return self._start
         point = np.append(1, solution)

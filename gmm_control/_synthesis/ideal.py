@@ -37,11 +37,11 @@ class Ideal(NamedTuple):
         The best rate with a multiplier of this length, whatever the margin.
     rate : float
     weights : ndarray
-        Of the multiplier, which is the one at the limit.
+        Of its multiplier. With a margin they are not optimized again.
     fraction : callable
         From a radius above `rate` and frequencies, to a numerator and a denominator of F.
     has_margin : bool
-        False if no loop was found with the margin. This one is then slow, and comes close.
+        Where no loop has it, the ideal is a slow one that comes close.
     """
 
     problem: Problem
@@ -53,22 +53,19 @@ class Ideal(NamedTuple):
 
 
 def ideal_loop(problem: Problem) -> Ideal:
-    """Without a margin it is the interpolant of `pick`; with one, a root search over `Widest`."""
+    """Without a margin it is the `interpolant`; with one, a root search over `Widest`."""
     problem = replace(problem, L=max(problem.L, _LEAST_KAPPA * problem.mu))
-    lags = range(1, _LAGS + 1 if problem.convex else 1)
-    limit = best_rate(problem, lags)
-    interpolation = Interpolation(problem, min((limit + goal(limit)) / 2, _SLOWEST))
-    weights = interpolation.weights(lags)[0]
+    limit = best_rate(problem, _lags(problem))
+    fastest = interpolant(problem, limit, (limit + goal(limit)) / 2)
     if not problem.margin:
-        fraction = partial(interpolation.interpolant, weights)
-        return Ideal(problem, limit, interpolation.rate, weights, fraction, True)
+        return fastest
 
     def rate(log_speed: float) -> float:
         return min(limit ** math.exp(log_speed), _SLOWEST)
 
     @cache
     def widest(log_speed: float) -> Widest:
-        return Widest(problem, rate(log_speed), weights)
+        return Widest(problem, rate(log_speed), fastest.weights)
 
     def excess(log_speed: float) -> float:
         """Bounded, and positive at the limit, where no loop has a margin."""
@@ -79,9 +76,23 @@ def ideal_loop(problem: Problem) -> Ideal:
         found = min(brentq(excess, *bracket, xtol=_RESOLUTION), -_RESOLUTION)
     else:
         found = math.log(_FALLBACK_SPEED)
-    return Ideal(problem, limit, rate(found), weights, widest(found).fraction, bool(bracket))
+    return fastest._replace(
+        rate=rate(found), fraction=widest(found).fraction, has_margin=bool(bracket)
+    )
+
+
+def interpolant(problem: Problem, limit: float, rate: float) -> Ideal:
+    """The loop of `pick` for a rate above the limit. It pays no heed to the margin."""
+    interpolation = Interpolation(problem, min(rate, _SLOWEST))
+    weights = interpolation.weights(_lags(problem))[0]
+    fraction = partial(interpolation.interpolant, weights)
+    return Ideal(problem, limit, interpolation.rate, weights, fraction, not problem.margin)
 
 
 def goal(limit: float) -> float:
     """The rate that counts as having reached the limit."""
     return limit + min(_NEAR_LIMIT, _NEAR_LIMIT_SHARE * (1 - limit))
+
+
+def _lags(problem: Problem) -> range:
+    return range(1, _LAGS + 1 if problem.convex else 1)

@@ -2,7 +2,8 @@
 
 Each order has two starts: a fit to the `Ideal`, and the controller of the order before, with a pole
 and a zero that cancel. The first is the better once the order suffices, and the second can only
-improve on what there is. Where both diverge, and at the last order, a lead compensator joins them.
+improve on what there is. Where both diverge, and at the last order, a fit to a slower loop and a
+lead compensator join them, and each is followed to its end.
 """
 
 import math
@@ -13,8 +14,8 @@ import numpy as np
 from .classical import lead_compensator, plain_integrator
 from .closed_loop import ClosedLoop
 from .factored import Factored
-from .ideal import Ideal, goal
-from .polish import INSTABILITY_PRICE, log_speed, merit, polished
+from .ideal import Ideal, goal, interpolant
+from .polish import INSTABILITY_PRICE, best, log_speed, merit, polished
 from .problem import Problem
 from .reduction import Reduction
 
@@ -22,13 +23,17 @@ _STATE_PRICE = 0.02  # the share of the steps that a state must save; less goes 
 _PATIENCE = 3  # orders without a gain, after which the search ends; a resonance needs two at once
 _FAR = 0.15  # while the ideal promises to save this share of the steps, no plateau ends the search
 _PERSISTENCE = 8  # orders before a margin is given up; until then it can jump after a plateau
+_SLOWER = (0.3, 0.1, 0.03, 0.01)  # shares of the limit's speed, for orders that cannot come near it
 _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it is not yet felt
 
 
 def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
     """The best loop found at each order, feasible or not."""
-    problem, lags = ideal.problem, len(ideal.weights)
+    problem = ideal.problem
+    limit = ideal.limit
+    lags = len(ideal.weights)
     reduction = Reduction(ideal)
+    slower = [Reduction(interpolant(problem, limit, limit**speed)) for speed in _SLOWER]
     last = plain_integrator(problem, lags) if problem.integrators <= 1 else None
     found = []
     for order in orders:
@@ -39,11 +44,13 @@ def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
         if converging and order < orders[-1]:
             last = polished(converging)
         else:
-            last = polished([*starts, lead_compensator(problem, order, lags)])
+            fit = best([each.to_order(order) for each in slower])
+            starts += [fit, lead_compensator(problem, order, lags)]
+            last = best([polished([start]) for start in starts])
         yield last
         found.append(last)
         if (
-            (last.is_feasible and last.rate <= goal(ideal.limit))
+            (last.is_feasible and last.rate <= goal(limit))
             or (problem.margin and _has_stalled(found, ideal))
             or (not ideal.has_margin and _is_hopeless(found, orders[-1] - order))
         ):

@@ -15,6 +15,7 @@ from plants import (
     faults,
     integrator_rate,
     open_loop,
+    pole_radius,
     random_case,
     s,
     z,
@@ -195,6 +196,15 @@ def test_a_low_order_does_not_settle_for_a_loop_that_barely_converges(plant, L, 
     design = gmm.synthesize(1, L, order=order, **arguments)
     assert design.rate < 0.99
     assert not faults(design, 1, L, **arguments)
+
+
+def test_an_order_that_cannot_come_near_the_limit_starts_from_a_slower_loop():
+    """From the loop at the limit, 0.73, or from a lead, the search ends above 0.999."""
+    resonances = (z**2 - 1.8234 * z + 0.8933) * (z**2 - 1.85 * z + 1)
+    arguments = {"plant": (z - 0.8312) * (z - 0.923) * (z - 1.0086) / resonances, "delay": 1}
+    design = gmm.synthesize(1, 1, tracking=1, margin=0, order=4, **arguments)
+    assert design.rate < 0.99
+    assert pole_radius(open_loop(design.controller, **arguments), 1) < 0.99
 
 
 def test_an_integrating_plant_needs_no_state():

@@ -88,6 +88,7 @@ def synthesize(
     References
     ----------
     Wu, Chen, Jovanović and Georgiou (2024), arXiv:2409.19882, for the loop at the limit.
+    Rantzer and Megretski's convex conditions propose each controller.
     Boczar, Lessard and Recht (2015), arXiv:1503.07222, for rates on the class.
 
     Examples
@@ -217,6 +218,8 @@ def _why_none_was_found(
         cause = f"that converges; the best has the rate {rate_text(closest.rate)}"
     elif closest.is_feasible:
         cause = "whose rate and margin the analysis confirms"
+        if problem.margin > _OFFERED_MARGIN:  # next to 1, a dip of 1e-7 refutes a loop
+            ways.insert(0, f"ask for margin={_OFFERED_MARGIN:g}")
     else:
         widest = max(found, key=lambda loop: loop.margin)
         cause = (

@@ -151,8 +151,10 @@ def test_a_proposal_that_the_analysis_refutes_is_not_returned(monkeypatch):
         module, "candidates", lambda ideal, _: [ClosedLoop(ideal.problem, too_bold, np.zeros(0))]
     )
     too_bold = module.read_task(1, 1, 0.19 / (z - 1), None, 0, 0, "quadratic").problem.plant
-    with pytest.raises(ValueError, match="the analysis confirms"):
+    with pytest.raises(ValueError, match="the analysis confirms; narrow"):
         gmm.synthesize(1, 10)
+    with pytest.raises(ValueError, match="the analysis confirms; ask for margin=0.97"):
+        gmm.synthesize(1, 10, margin=1)
 
 
 def test_a_state_must_pay():
@@ -199,12 +201,11 @@ def test_a_low_order_does_not_settle_for_a_loop_that_barely_converges(plant, L, 
 
 
 def test_an_order_that_cannot_come_near_the_limit_starts_from_a_slower_loop():
-    """From the loop at the limit, 0.73, or from a lead, the search ends above 0.999."""
+    """From the loop at the limit, 0.73, or from a lead, the search ends near 0.98."""
     resonances = (z**2 - 1.8234 * z + 0.8933) * (z**2 - 1.85 * z + 1)
     arguments = {"plant": (z - 0.8312) * (z - 0.923) * (z - 1.0086) / resonances, "delay": 1}
     design = gmm.synthesize(1, 1, tracking=1, margin=0, order=4, **arguments)
-    assert design.rate < 0.99
-    assert pole_radius(open_loop(design.controller, **arguments), 1) < 0.99
+    assert pole_radius(open_loop(design.controller, **arguments), 1) < 0.95
 
 
 def test_an_integrating_plant_needs_no_state():

@@ -1,6 +1,6 @@
 """Design for seeded random plants, and close each loop again in python-control.
 
-It needs the extra `test`, and about ten minutes.
+It needs the extra `test`, and about twelve minutes.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from measure import report
 from tqdm import trange
 
 import gmm_control as gmm
+from gmm_control._synthesis.ideal import ideal_loop
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from plants import faults, integrator_rate, random_case
@@ -24,7 +25,7 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--count", type=int, default=200, help="of plants (default 200)")
 count = parser.parse_args().count
 
-seconds, orders, speedups = [], [], []
+seconds, orders, speedups, losses = [], [], [], []
 wrong = slower = refused = 0
 for seed in trange(count, disable=None):
     mu, L, arguments = random_case(seed)
@@ -41,6 +42,8 @@ for seed in trange(count, disable=None):
         design = gmm.synthesize(mu, L, margin=margin, progress=False, **arguments)
     seconds.append(time.process_time() - start)
     orders.append(design.order)
+    if margin == 0.5:  # next to the largest margin, the estimate is poor
+        losses.append(math.log(ideal_loop(design._task.problem).rate) / math.log(design.rate))
     if found := faults(design, mu, L, margin, **arguments):
         print(f"seed {seed}: {found}", file=sys.stderr)
         wrong += 1
@@ -55,6 +58,8 @@ report("the margin 0.5 refused, and the margin that the message offers met", ref
 report("plants that a plain integrator can handle", len(speedups))
 report("its steps / ours, median", np.median(speedups))
 report("its steps / ours, least", min(speedups))
+for name, share in {"median": 0.5, "nine in ten": 0.9, "largest": 1}.items():
+    report(f"our steps / the estimate for any order, {name}", np.quantile(losses, share))
 report("order, median", np.median(orders))
 report("order, largest", max(orders))
 report("CPU seconds of a design, median", np.median(seconds))

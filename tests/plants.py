@@ -138,11 +138,15 @@ def integrator_rate(mu, L, margin=0.5, **arguments):
     return min(rates)
 
 
+def rate_and_margin(controller, mu, L, **arguments):
+    """On quadratics, at the worst curvature for each."""
+    loop = open_loop(controller, **arguments)
+    return worst(pole_radius, loop, mu, L), 1 / worst(sensitivity_peak, loop, mu, L, 12)
+
+
 def faults(design, mu, L, margin=0.5, **arguments):
     """The claims of a design on quadratics that python-control does not bear out."""
-    loop = open_loop(design.controller, **arguments)
-    rate = worst(pole_radius, loop, mu, L)
-    found = 1 / worst(sensitivity_peak, loop, mu, L, 12)
+    rate, found = rate_and_margin(design.controller, mu, L, **arguments)
     stated = design.margins.relative_noise
     claims = {
         f"rate {rate} is not {design.rate}": -1e-3 * (1 - rate) < rate - design.rate < 1e-6,

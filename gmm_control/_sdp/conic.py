@@ -33,7 +33,7 @@ def solve(
     that stalls gives its last point, unless `optimal_only`. `rough` saves time, for a program
     that is well scaled and needs few digits.
     """
-    import clarabel  # only certificates pay for loading it
+    import clarabel  # only those who solve a program pay for loading it
 
     matrix = scipy.sparse.csc_matrix(-matrix)
     if not (np.isfinite(matrix.data).all() and np.isfinite(constant).all()):

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from .._base.checks import EPS
 from .closed_loop import ClosedLoop
 from .program import PENALTY, Program
@@ -57,8 +55,7 @@ def polished(starts: Sequence[ClosedLoop]) -> ClosedLoop:
 def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedLoop:
     """The loop from which this gap leads no further. Every proposal is added to `found`."""
     for count in range(_ROUNDS):
-        dips = np.concatenate([each.dips for each in [loop, *found[-_REMEMBERED:]]])
-        proposal = Program(loop, gap, dips).solve()
+        proposal = Program(loop, gap, found[-_REMEMBERED:]).solve()
         found.append(proposal)
         gain = _objective(proposal, _MENDABLE) - _objective(loop, _MENDABLE)
         if gain > -_SETBACK:

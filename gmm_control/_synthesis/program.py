@@ -16,6 +16,7 @@ The conditions are sampled, and linearized in the radius, the shortfall and the 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
@@ -46,14 +47,14 @@ _REFINEMENT = 2
 
 
 class Program:
-    """The program about the loop `start`. The margin is also sampled at the frequencies `dips`.
+    """The program about the loop `start`. The margin is also sampled where `recent` loops dip.
 
     An affine function is an array whose first axis runs over the constant term and the variables:
     the changes of the controller, of the multiplier's weights and of the loop's `shortfall`, and
     the number of gaps by which the circle shrinks.
     """
 
-    def __init__(self, start: ClosedLoop, gap: float, dips: Array) -> None:
+    def __init__(self, start: ClosedLoop, gap: float, recent: Sequence[ClosedLoop] = ()) -> None:
         self._start = start
         self._problem = start.problem
         self._basis = Basis(start.problem, start.controller.order)
@@ -62,7 +63,7 @@ class Program:
         beyond = abs(start.rate - 1) + _SLOW_POLE_SHARE * abs(start.poles).min() + LEAST_DISTANCE
         self._ceiling = 1 if start.rate < 1 - LEAST_DISTANCE else start.rate + beyond
         self._omega, self._turn = self._sample_phase()
-        self._unit_circle, self._curvatures = self._sample_margin(dips)
+        self._unit_circle, self._curvatures = self._sample_margin(recent)
 
         # A change of length 1 alters the characteristic polynomials by 100%, in the mean square.
         vector = self._basis.vector(start.controller)
@@ -125,7 +126,7 @@ class Program:
         return combined(self._weights, each / multiplier(weights, radius, self._omega))
 
     def _margin_cones(self) -> Array:
-        """Likewise, for each point of the unit circle."""
+        """For each point of the unit circle, a bound and the two parts of what it bounds."""
         loop = combined(self._vectors, np.array(self._basis.loop(self._unit_circle)))
         N, D = combined(self._controller, loop)
         N = N * self._curvatures
@@ -174,7 +175,7 @@ class Program:
         middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
         return omega[kept], np.exp(0.5j * (phase - middle))[kept]
 
-    def _sample_margin(self, dips: Array) -> tuple[Complex, Array]:
+    def _sample_margin(self, recent: Sequence[ClosedLoop]) -> tuple[Complex, Array]:
         """Points on the unit circle, and a curvature for each; none if no margin is at stake."""
         start, problem = self._start, self._problem
         if not problem.margin or start.margin < _LEAST_MARGIN:
@@ -182,6 +183,7 @@ class Program:
         omega = start.frequencies(1.0)
         omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()
         is_close = _NEARLY_ACTIVE * start.margins(omega) < min(problem.margin, start.margin)
+        dips = np.concatenate([loop.dips for loop in [start, *recent]])
         close = np.union1d(omega[is_close], dips[dips > 0])
         spread = omega[:: -_THINNING * _REFINEMENT]
         ends = np.repeat([problem.mu, problem.L], len(spread))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import LAG, open_loop, pole_radius, random_case, sensitivity_peak, worst
+from plants import LAG, random_case, rate_and_margin
 
 from gmm_control._synthesis import program
 from gmm_control._synthesis.classical import plain_integrator
@@ -22,10 +22,9 @@ def integrator(mu, L, plant, dt, delay=0, gain=1.0):
     return ClosedLoop(problem, plain_integrator(problem).controller.times(gain=gain), np.zeros(0))
 
 
-def rate_and_margin(loop, **arguments):
-    mu, L = loop.problem.mu, loop.problem.L
-    system = open_loop(loop.controller.state_space(True), **arguments)
-    return worst(pole_radius, system, mu, L), 1 / worst(sensitivity_peak, system, mu, L, 12)
+def judged(loop, **arguments):
+    controller = loop.controller.state_space(True)
+    return rate_and_margin(controller, loop.problem.mu, loop.problem.L, **arguments)
 
 
 @settings(max_examples=5)
@@ -33,8 +32,8 @@ def rate_and_margin(loop, **arguments):
 def test_one_program_speeds_up_a_timid_integrator_and_keeps_the_margin(seed, stable_kind):
     mu, L, arguments = random_case(5 * seed + stable_kind)
     start = integrator(mu, L, gain=0.5, **arguments)
-    rate, margin = rate_and_margin(Program(start, 0.1, start.dips).solve(), **arguments)
-    assert math.log(rate) / math.log(rate_and_margin(start, **arguments)[0]) > 1.1
+    rate, margin = judged(Program(start, 0.1).solve(), **arguments)
+    assert math.log(rate) / math.log(judged(start, **arguments)[0]) > 1.1
     assert margin > 0.49
 
 
@@ -42,7 +41,7 @@ def test_one_program_speeds_up_a_timid_integrator_and_keeps_the_margin(seed, sta
 def test_a_start_without_the_margin_or_that_diverges_is_mended(gain):
     start = integrator(1, 20, delay=2, gain=gain, **LAG)
     assert not start.is_feasible
-    rate, margin = rate_and_margin(polished([start]), delay=2, **LAG)
+    rate, margin = judged(polished([start]), delay=2, **LAG)
     assert rate < 0.98  # the best plain integrator has 0.988
     assert margin >= 0.5
 

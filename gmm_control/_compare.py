@@ -7,13 +7,13 @@ from typing import Any
 
 import control as ct
 
+from ._algebra.rational import SYSTEMS
 from ._analysis.norms import convergence_rate, gain_floor, peak
 from ._base import checks, display
 from ._base.display import Result
 from ._curvature.quadratic import CurvaturesLike, Quadratic, as_curvatures
 from ._method.linear import AnyMethod, LinearMethod, MethodLike, as_method, label, parameters
 from ._method.momentum import Method
-from ._method.rational import SYSTEMS
 from ._plots.tradeoffs import plot_tradeoffs
 from ._systems.cross_check import CrossCheck, cross_check
 

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import pascal
 
+from .._algebra.polynomial import exact
 from .._base.checks import Array
-from .._method.polynomial import exact
 from .._method.recursion import Recursion
 from .._mode.offsets import offset
 from .._mode.open_loop import OpenLoop

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from .._algebra.polynomial import roots
 from .._analysis.margins import factor_text, margins
 from .._analysis.norms import Peak, convergence_rate, gain_floor, hinf_norm, peak, worst_rate
 from .._analysis.worst_case import mode_response
@@ -17,7 +18,6 @@ from .._base.display import rate_text
 from .._curvature.interval import Interval
 from .._design.choose import pareto_front
 from .._method.linear import AnyMethod, label, recursion_of
-from .._method.polynomial import roots
 from .._method.tunings import standard_methods
 from .._mode import mode_of
 from .._mode.offsets import offset

@@ -7,15 +7,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._algebra.factors import without_common_delay, without_common_factors, without_outer_filter
+from .._algebra.polynomial import Polynomial, with_root_at_one
+from .._algebra.rational import SYSTEMS, Rational, System, read_system
+from .._algebra.timebase import Timebase
 from .._base import checks
 from .._base.display import html_table
-from .factors import without_common_delay, without_common_factors, without_outer_filter
 from .loops import loop_recursion, warn_of_hidden_growth
 from .momentum import Method
-from .polynomial import Polynomial, with_root_at_one
-from .rational import SYSTEMS, Rational, System, read_system
 from .recursion import Recursion
-from .timebase import Timebase
 
 
 @dataclass(frozen=True, init=False, repr=False)

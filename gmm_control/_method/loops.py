@@ -2,11 +2,16 @@
 
 import numpy as np
 
+from .._algebra.factors import (
+    ROUNDING,
+    is_negligible,
+    without_common_factors,
+    without_common_integrators,
+)
+from .._algebra.polynomial import Polynomial, offsets, padded, roots, size, without_root_at_one
+from .._algebra.rational import ACCURATE, NEARLY_ONE, Rational, System, read_system
 from .._base import checks
 from .._base.checks import EPS
-from .factors import ROUNDING, is_negligible, without_common_factors, without_common_integrators
-from .polynomial import Polynomial, offsets, padded, roots, size, without_root_at_one
-from .rational import ACCURATE, NEARLY_ONE, Rational, System, read_system
 from .recursion import Recursion
 
 

@@ -7,6 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._algebra.polynomial import exact
+from .._algebra.rational import Rational, System
+from .._algebra.timebase import common_timebase
 from .._base import checks, limits
 from .linear import (
     AnyMethod,
@@ -21,10 +24,7 @@ from .linear import (
     timebase_of,
 )
 from .loops import read_filter, require_unit_dc_gain
-from .polynomial import exact
-from .rational import Rational, System
 from .recursion import Recursion
-from .timebase import common_timebase
 
 _NO_FILTER = Rational(exact([1]), exact([1]), True)
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .._algebra.factors import ROUNDING
+from .._algebra.rational import System, read_system
 from .._base import checks
 from .._base.display import html_table
-from .factors import ROUNDING
 from .loops import loop_recursion
-from .rational import System, read_system
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,9 @@ import numpy as np
 from scipy import signal
 from scipy.linalg import expm, matrix_balance
 
-from .._base import checks
-from .._base.checks import Array
-from .factors import ROUNDING, without_common_delay
-from .linear import LinearMethod, MethodLike, given_name, label, linear_method, loop_of
-from .loops import require_proper
-from .momentum import Method
-from .polynomial import Polynomial, offsets, without_root_at_one
-from .rational import (
+from .._algebra.factors import ROUNDING, without_common_delay
+from .._algebra.polynomial import Polynomial, offsets, without_root_at_one
+from .._algebra.rational import (
     Rational,
     System,
     coefficients,
@@ -24,8 +19,13 @@ from .rational import (
     require_siso,
     system_matrix,
 )
+from .._algebra.timebase import Timebase, common_timebase, sampling_time
+from .._base import checks
+from .._base.checks import Array
+from .linear import LinearMethod, MethodLike, given_name, label, linear_method, loop_of
+from .loops import require_proper
+from .momentum import Method
 from .recursion import Recursion
-from .timebase import Timebase, common_timebase, sampling_time
 
 # A zero cancels a pole if they differ by this share of their distance from 1. Rounding splits a
 # double root by 1e-8. A miss does no harm: the pole then shows in the rate.

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._algebra.polynomial import Polynomial, exact, padded, size, with_root_at_one
 from .._base import limits
-from .polynomial import Polynomial, exact, padded, size, with_root_at_one
 
 
 class Recursion(NamedTuple):

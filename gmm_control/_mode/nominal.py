@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._algebra.polynomial import Polynomial, offsets, rounding_loss
 from .._base.checks import EPS, Array
-from .._method.polynomial import Polynomial, offsets, rounding_loss
 from .._method.recursion import Recursion
 from .offsets import growth
 from .open_loop import OpenLoop

@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Array, Complex
-from .._method.linear import AnyMethod, recursion_of
-from .._method.polynomial import Polynomial, integers, size, split_at_one
-from .._method.recursion import Recursion
-from .._method.roots import (
+from .._algebra.polynomial import Polynomial, integers, size, split_at_one
+from .._algebra.roots import (
     NO_CENTERS,
     Roots,
     evaluate,
@@ -18,6 +15,9 @@ from .._method.roots import (
     root_offsets,
     term_sizes,
 )
+from .._base.checks import Array, Complex
+from .._method.linear import AnyMethod, recursion_of
+from .._method.recursion import Recursion
 from .interface import Values
 
 # Up to this order, poles that need a center of their own can crowd only at -1, and the denominator

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._algebra.polynomial import DIGITS, Polynomial, decimals, with_root_at_one
 from .._base.checks import Array, frozen
 from .._base.signals import numbered
 from .._method.linear import AnyMethod, recursion_of
 from .._method.momentum import Method
-from .._method.polynomial import DIGITS, Polynomial, decimals, with_root_at_one
 from .._method.recursion import Recursion
 from .nominal import NominalLoop, nominal_loop
 

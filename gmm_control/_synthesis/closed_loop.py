@@ -15,8 +15,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._algebra.roots import Expansions, root_offsets
 from .._base.checks import Array, Complex
-from .._method.roots import Expansions, root_offsets
 from .._mode.offsets import offset
 from .._mode.sampling import on_circle, samples
 from .basis import combined

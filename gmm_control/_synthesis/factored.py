@@ -9,10 +9,10 @@ import control as ct
 import numpy as np
 import scipy.signal
 
+from .._algebra.polynomial import offsets
+from .._algebra.rational import Rational
+from .._algebra.timebase import Timebase
 from .._base.checks import Array, Complex
-from .._method.polynomial import offsets
-from .._method.rational import Rational
-from .._method.timebase import Timebase
 
 NO_ROOTS = np.empty(0, complex)
 

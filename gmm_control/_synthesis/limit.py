@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._algebra.rational import Rational, System
 from .._base import checks
 from .._curvature.interval import takes_curvatures
 from .._design.problem import OBJECTIVES
 from .._method.plant import read_plant
-from .._method.rational import Rational, System
 from .factored import Factored
 from .pick import best_rate
 from .problem import Problem

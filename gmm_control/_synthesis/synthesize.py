@@ -4,6 +4,7 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 from functools import partial
 
+from .._algebra.rational import System, read_system
 from .._analysis.margins import margins
 from .._analysis.norms import convergence_rate
 from .._base import checks
@@ -14,7 +15,6 @@ from .._certificates.questions.rate import certify_rate
 from .._curvature.interval import Interval, takes_curvatures
 from .._method.modifiers import delayed
 from .._method.plant import in_series
-from .._method.rational import System, read_system
 from .closed_loop import ClosedLoop
 from .ideal import Ideal, ideal_loop
 from .limit import Task, read_task

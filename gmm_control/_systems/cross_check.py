@@ -8,6 +8,7 @@ import control as ct
 import numpy as np
 from scipy.linalg import svdvals
 
+from .._algebra.polynomial import size
 from .._analysis.norms import hinf_norm, peak, worst_rate
 from .._base.checks import EPS, Array, frozen
 from .._base.display import Result
@@ -19,7 +20,6 @@ from .._curvature.quadratic import (
     spectrum_of,
 )
 from .._method.linear import AnyMethod, MethodLike, as_method, label, recursion_of
-from .._method.polynomial import size
 from .._mode import mode_of
 from .._mode.interface import Mode
 from .._mode.realization import realization_of

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._algebra.timebase import common_timebase, sampling_time
 from .._base import checks
 from .._base.signals import INPUT, OUTPUT, numbered, system_name
 from .._method.linear import AnyMethod, timebase_of
-from .._method.timebase import common_timebase, sampling_time
 
 _SIGNALS = ("inputs", "outputs", "states")
 

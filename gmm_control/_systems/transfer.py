@@ -5,13 +5,13 @@ from typing import Any
 import control as ct
 import numpy as np
 
+from .._algebra.polynomial import rounding_loss, with_root_at_one, without_root_at_one
+from .._algebra.rational import ACCURATE, require_digits
 from .._base import checks, limits
 from .._base.checks import EPS, Array
 from .._curvature.quadratic import QuadraticLike, as_quadratic, spectrum_of
 from .._method.linear import MethodLike, as_method, loop_of, recursion_of
 from .._method.momentum import Method
-from .._method.polynomial import rounding_loss, with_root_at_one, without_root_at_one
-from .._method.rational import ACCURATE, require_digits
 from .._method.recursion import Recursion
 from .._mode import mode_of
 from .._mode.interface import OUTPUTS, Mode

@@ -1,0 +1,1 @@
+"""Polynomials, their roots and rational functions. Nothing here knows of methods."""

@@ -7,9 +7,10 @@ from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
-from measure import report, seconds
 
 import gmm_control as gmm
+
+from .measure import report, seconds
 
 CASES = [
     (tuning(1, kappa), 1.0, kappa)

@@ -2,9 +2,10 @@
 
 import control as ct
 import numpy as np
-from measure import megabytes, report, seconds
 
 import gmm_control as gmm
+
+from .measure import megabytes, report, seconds
 
 MU, L = 0.5, 30.0
 

@@ -6,18 +6,16 @@ Each of 50 methods meets 20 seeded problems. It takes a minute or two.
 import argparse
 import itertools
 import sys
-from pathlib import Path
 
-import measure
 import numpy as np
-from measure import report
 from tqdm import trange
 
 import gmm_control as gmm
+from referees import hostile
+from referees.support import random_method
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import hostile
-from support import random_method
+from . import measure
+from .measure import report
 
 PROBLEMS = 20  # for each method
 FIGURES = {

@@ -12,9 +12,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.backend_bases import MouseEvent
 from matplotlib.backends.backend_webagg_core import FigureCanvasWebAggCore, FigureManagerWebAgg
-from measure import report, seconds
 
 import gmm_control as gmm
+
+from .measure import report, seconds
 
 MOVES = 4  # in one timing; all go to new values, so that no cache helps
 

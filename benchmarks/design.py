@@ -1,16 +1,13 @@
 """Design against global searches, and against the cost of the certificates that it rests on."""
 
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from measure import report, seconds
 
 import gmm_control as gmm
+from referees.demands import Demand
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from demands import Demand
+from .measure import report, seconds
 
 
 def on_quadratics() -> None:

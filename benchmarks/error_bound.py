@@ -6,14 +6,13 @@ It needs the extra `test`, and a minute.
 
 import sys
 from collections import defaultdict
-from pathlib import Path
 
-import measure
-from measure import report
 from tqdm import trange
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from composite import seeded_run
+from referees.composite import seeded_run
+
+from . import measure
+from .measure import report
 
 RUNS = 2000
 ENDINGS = {0: "met their tolerance", 1: "ran out of steps", 2: "were ended by rounding"}

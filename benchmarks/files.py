@@ -11,10 +11,11 @@ import h5py
 import numpy as np
 import openpyxl
 import scipy.io
-from measure import megabytes, report
 
 from gmm_control._files.notes import Notes
 from gmm_control._files.read import read_hessian  # `from_file` adds a Cholesky test, which is cubic
+
+from .measure import megabytes, report
 
 SMALL, LARGE = 500, 2000
 

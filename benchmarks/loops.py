@@ -4,9 +4,10 @@ import itertools
 
 import control as ct
 import numpy as np
-from measure import report, seconds
 
 import gmm_control as gmm
+
+from .measure import report, seconds
 
 MU, L = 1.0, 10.0
 z = ct.tf("z")

@@ -1,4 +1,4 @@
-"""The manual's recipe for minibatches against real minibatch SGD: python benchmarks/minibatches.py
+"""The manual's recipe for minibatches against real minibatch SGD: python -m benchmarks.minibatches
 
 Each of scikit-learn's five small data sets is standardized and given the ridge 1e-3. The recipe
 asks for five times the speed of lr 0.01 with momentum 0.9. Where that is refused, both the rate and
@@ -6,12 +6,9 @@ the batch that the refusal names are followed. Names of data sets as arguments r
 """
 
 import sys
-from pathlib import Path
 
 import gmm_control as gmm
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from recipe import Ridge, advice
+from referees.recipe import Ridge, advice
 
 NAMES = "diabetes", "wine", "iris", "breast_cancer", "digits"
 

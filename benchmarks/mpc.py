@@ -8,18 +8,17 @@ bound that error, so this is known only afterwards.
 
 import ctypes
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import control as ct
 import numpy as np
 import osqp
-from measure import report, seconds
 from scipy import sparse
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from mpc_reference import COMPILER, Case, case, compiled, fiordos, words
+from referees.predictive import COMPILER, Case, case, compiled, fiordos, words
+
+from .measure import report, seconds
 
 TOLERANCE, STATES = 1e-3, 100
 

@@ -12,13 +12,13 @@ import time
 from collections import Counter
 from pathlib import Path
 
-import measure
 import numpy as np
-from measure import report
 from tqdm import trange
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import mpc_reference as reference
+from referees import predictive as reference
+
+from . import measure
+from .measure import report
 
 SAMPLES = 4  # of a closed loop
 

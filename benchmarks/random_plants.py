@@ -8,18 +8,16 @@ import math
 import re
 import sys
 import time
-from pathlib import Path
 
-import measure
 import numpy as np
-from measure import report
 from tqdm import trange
 
 import gmm_control as gmm
 from gmm_control._synthesis.ideal import ideal_loop
+from referees.plants import faults, integrator_rate, random_case
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from plants import faults, integrator_rate, random_case
+from . import measure
+from .measure import report
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--count", type=int, default=200, help="of plants (default 200)")

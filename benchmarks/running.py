@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.optimize
 import scipy.sparse
-from measure import megabytes, report, seconds
 from sklearn import datasets
 from sklearn.preprocessing import StandardScaler
 
 import gmm_control as gmm
+
+from .measure import megabytes, report, seconds
 
 TOLERANCE = 1e-6
 

@@ -1,16 +1,15 @@
 """Rates of loops round sampled plants, against the eigenvalues of their matrices in mpmath.
 
-Run it as ``python benchmarks/sampled_plants.py [COUNT]``.
+Run it as ``python -m benchmarks.sampled_plants [COUNT]``.
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
-from measure import report
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from linear.plants import errors_of_a_random_loop
+from referees.sampled import errors_of_a_random_loop
+
+from .measure import report
 
 
 def run(count: int = 200) -> None:

@@ -9,10 +9,11 @@ import time
 
 import numpy as np
 import scipy.sparse
-from measure import megabytes, report
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 import gmm_control as gmm
+
+from .measure import megabytes, report
 
 
 def analyse(hessian: object) -> None:
@@ -44,7 +45,8 @@ def python(*arguments: str, **variables: str) -> list[float]:
 
 def laplacian() -> None:
     (ours, memory), (smaller, _), (theirs, _) = (
-        python(__file__, *case) for case in (("ours", "300"), ("ours", "95"), ("scipy", "300"))
+        python("-m", "benchmarks.scale", *case)
+        for case in (("ours", "300"), ("ours", "95"), ("scipy", "300"))
     )
     report("2-D Laplacian, d = 90,000: norm and worst input / `eigsh`", ours / theirs, at_most=1.5)
     report("peak memory of that whole process, MB", memory, at_most=1000)

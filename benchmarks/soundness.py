@@ -8,18 +8,16 @@ import math
 import sys
 import time
 from collections import Counter
-from pathlib import Path
 
 import control as ct
-import measure
 import numpy as np
-from measure import report
 from tqdm import trange
 
 import gmm_control as gmm
+from referees.support import random_loop, random_method
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support import random_loop, random_method
+from . import measure
+from .measure import report
 
 STEPS, RUNS = 120, 300  # of a simulation, in which each coordinate is a run of its own
 ROUNDING = 1 + 1e-7  # of the referees

@@ -1,18 +1,15 @@
 """The time and the rate of `synthesize`, beside differential evolution at the same order."""
 
 import math
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
-from measure import report
 from scipy.optimize import differential_evolution
 
 import gmm_control as gmm
+from referees.plants import WITH_MARGIN, open_loop, z
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from plants import WITH_MARGIN, open_loop, z
+from .measure import report
 
 MARGIN = 0.5
 BUDGET = 5  # differential evolution gets this many times the time of the design

@@ -1,9 +1,10 @@
 """Building the reference systems against solving them."""
 
 import control as ct
-from measure import report, seconds
 
 import gmm_control as gmm
+
+from .measure import report, seconds
 
 
 def run() -> None:

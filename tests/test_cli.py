@@ -4,10 +4,10 @@ import sys
 
 import pytest
 import scipy.io
-from support import laplacian
 
 import gmm_control as gmm
 from gmm_control._cli import main
+from referees.support import laplacian
 
 
 @pytest.fixture

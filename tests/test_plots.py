@@ -4,10 +4,10 @@ import control as ct
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from support import response
 
 import gmm_control as gmm
 from gmm_control._plots.orbits import plot_orbit
+from referees.support import response
 
 NAME = "_a <b> $x_{$"
 METHOD = gmm.Method(0.1, 0.9, name=NAME)

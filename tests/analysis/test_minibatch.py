@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from sklearn import datasets
 from sklearn.preprocessing import scale as standardized
-from support import generators, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import generators, rotated, stable_case
 
 EIGENVALUES = [0.5, 2, 5, 12, 30]
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 import scipy.linalg
 from hypothesis import given
-from support import (
+
+import gmm_control as gmm
+from referees.support import (
     EPS,
     OUTPUTS,
     floor,
@@ -19,8 +21,6 @@ from support import (
     rotated,
     stable_case,
 )
-
-import gmm_control as gmm
 
 
 @pytest.mark.parametrize("output", OUTPUTS)

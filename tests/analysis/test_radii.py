@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.optimize import minimize, minimize_scalar
-from support import generators, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import generators, rotated, stable_case
 
 BALL = gmm.Method(0.1, 0.9)
 

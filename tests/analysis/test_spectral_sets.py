@@ -2,9 +2,9 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import generators, random_method, random_spectrum, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import generators, random_method, random_spectrum, rotated, stable_case
 
 
 @given(generators)

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.signal import lfilter
-from support import generators, polynomial, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import generators, polynomial, rotated, stable_case
 
 
 @given(generators)

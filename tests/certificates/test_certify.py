@@ -6,10 +6,17 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from in_class import NEEDS_MEMORY
-from support import brute_force, floor, generators, random_loop, random_method, random_spectrum
 
 import gmm_control as gmm
+from referees.in_class import NEEDS_MEMORY
+from referees.support import (
+    brute_force,
+    floor,
+    generators,
+    random_loop,
+    random_method,
+    random_spectrum,
+)
 
 TIGHT = [
     gmm.gradient_descent,

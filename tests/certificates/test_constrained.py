@@ -5,15 +5,15 @@ import math
 import pickle
 
 import control as ct
-import hostile
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import generators, random_loop, random_method
 
 import gmm_control as gmm
 from gmm_control._certificates.questions.peak_to_peak import envelope_under_errors
 from gmm_control._certificates.questions.rate import fewest_steps
+from referees import hostile
+from referees.support import generators, random_loop, random_method
 
 GD, NAG, TMM, HB = gmm.gradient_descent, gmm.nesterov, gmm.triple_momentum, gmm.heavy_ball
 

@@ -5,10 +5,10 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given
-from in_class import check_in_class
-from support import generators, random_method
 
 import gmm_control as gmm
+from referees.in_class import check_in_class
+from referees.support import generators, random_method
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import generators, random_loop, random_method
 
 import gmm_control as gmm
 from gmm_control._certificates.questions.noise import NoiseQuestion
 from gmm_control._sdp.program import ONE
+from referees.support import generators, random_loop, random_method
 
 GD, NAG, TMM, HB = gmm.gradient_descent, gmm.nesterov, gmm.triple_momentum, gmm.heavy_ball
 

@@ -5,10 +5,10 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import generators, random_loop, random_method
 
 import gmm_control as gmm
 from gmm_control._certificates.questions.rate import fewest_steps
+from referees.support import generators, random_loop, random_method
 
 STEPS = 40
 

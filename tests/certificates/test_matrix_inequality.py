@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given
-from support import floor, generators
 
 import gmm_control as gmm
 from gmm_control._certificates.questions.gain import GainQuestion
 from gmm_control._paper.matrix_inequality import GainInequality, handmade_proofs
 from gmm_control._sdp.program import ONE, total
+from referees.support import floor, generators
 
 
 def printed_m4(method, mu, L, P, a=0, b=0, c0=0, c1=0, rho=(0, 0, 0, 0)):

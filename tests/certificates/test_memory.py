@@ -1,9 +1,9 @@
 import pytest
-from in_class import NEEDS_MEMORY
 
 import gmm_control as gmm
 from gmm_control._certificates import estimates
 from gmm_control._sdp import solver
+from referees.in_class import NEEDS_MEMORY
 
 CERTIFIERS = [gmm.certify_rate, gmm.certify_gain, gmm.certify_noise]
 

@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 from hypothesis import given, settings
-from support import generators
 
 from gmm_control._sdp.exact import holds
 from gmm_control._sdp.program import ONE, Linear, Program, symbols
+from referees.support import generators
 
 
 def program_of(matrix, **options):

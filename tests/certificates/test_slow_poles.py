@@ -5,11 +5,11 @@ from fractions import Fraction
 import control as ct
 import numpy as np
 import pytest
-from linear.plants import chain, exact_gap, random_plant, turned
 
 import gmm_control as gmm
 from gmm_control._certificates.model import Model
 from gmm_control._method.plant import with_plant
+from referees.sampled import chain, exact_gap, random_plant, turned
 
 
 def test_the_stable_are_certified_and_the_unstable_diverge():

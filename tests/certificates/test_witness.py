@@ -6,12 +6,12 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from in_class import NEEDS_MEMORY, check_in_class
-from support import floor, generators, loop, random_loop, random_method
 
 import gmm_control as gmm
 from gmm_control._certificates.witnesses.hull import Hull
 from gmm_control._plots.colors import method_color
+from referees.in_class import NEEDS_MEMORY, check_in_class
+from referees.support import floor, generators, loop, random_loop, random_method
 
 
 def check_witness(certificate, rng):

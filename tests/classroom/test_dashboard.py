@@ -13,10 +13,10 @@ import pytest
 from matplotlib.backend_bases import KeyEvent, MouseEvent
 from matplotlib.backends.backend_webagg_core import FigureCanvasWebAggCore, FigureManagerWebAgg
 from matplotlib.colors import to_rgb
-from support import loop
 
 import gmm_control as gmm
 from gmm_control._classroom import dashboard, settings
+from referees.support import loop
 
 CURVATURES = gmm.Interval(0.5, 30)
 

@@ -4,11 +4,11 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import floor, generators, random_loop
 
 import gmm_control as gmm
 from gmm_control._classroom.readings import readings
 from gmm_control._classroom.settings import CERTIFIED, Settings, preset_names
+from referees.support import floor, generators, random_loop
 
 CURVATURES = gmm.Interval(1, 10)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
-from support import floor, laplacian
 
 import gmm_control as gmm
+from referees.support import floor, laplacian
 
 sparse_and_operator = pytest.mark.parametrize("form", [scipy.sparse.csr_array, aslinearoperator])
 

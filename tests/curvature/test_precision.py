@@ -9,9 +9,9 @@ import scipy.linalg
 import scipy.sparse
 from hypothesis import given
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
-from support import generators, laplacian, rotated
 
 import gmm_control as gmm
+from referees.support import generators, laplacian, rotated
 
 
 def single_product(eigenvalues, seed=0):

@@ -8,9 +8,9 @@ import pytest
 import scipy.sparse
 from hypothesis import given
 from scipy.sparse.linalg import aslinearoperator
-from support import generators, rotated
 
 import gmm_control as gmm
+from referees.support import generators, rotated
 
 FORMS = [
     np.array,

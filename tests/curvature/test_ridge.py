@@ -8,9 +8,9 @@ import pytest
 import scipy.linalg
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
-from support import laplacian, rotated
 
 import gmm_control as gmm
+from referees.support import laplacian, rotated
 
 FORMS = [np.array, scipy.sparse.csr_array, lambda a: aslinearoperator(np.array(a))]
 

@@ -3,11 +3,11 @@ import sys
 
 import numpy as np
 import pytest
-from demands import random_cap
 from hypothesis import given, settings
-from support import floor, generators
 
 import gmm_control as gmm
+from referees.demands import random_cap
+from referees.support import floor, generators
 
 
 def certified(method, kappa):

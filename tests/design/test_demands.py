@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from demands import FAMILIES, Demand, random_cap, random_demand
 from hypothesis import given, settings
-from support import floor, generators
 
 import gmm_control as gmm
+from referees.demands import FAMILIES, Demand, random_cap, random_demand
+from referees.support import floor, generators
 
 Q = gmm.Quadratic([0.5, 2, 5, 12, 30])
 

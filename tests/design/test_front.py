@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from demands import Demand
 
 import gmm_control as gmm
+from referees.demands import Demand
 
 Q = gmm.Quadratic([0.5, 2, 5, 12, 30])
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.optimize import differential_evolution
-from support import EPS, floor, generators
 
 import gmm_control as gmm
+from referees.support import EPS, floor, generators
 
 FAMILIES = ["gd", "hb", "nag", "gmm"]
 

@@ -5,9 +5,9 @@ import pickle
 
 import numpy as np
 import pytest
-from recipe import USUAL, Ridge, advice
 
 import gmm_control as gmm
+from referees.recipe import USUAL, Ridge, advice
 
 
 @pytest.fixture(scope="module")

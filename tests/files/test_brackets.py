@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 from files.styles import MATRIX
-from support import rotated
+
+from referees.support import rotated
 
 
 @pytest.mark.parametrize(

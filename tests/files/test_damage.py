@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from files.styles import MATRIX, STYLES
 from hypothesis import given, settings
-from support import generators, rotated
+
+from referees.support import generators, rotated
 
 NUMBER = re.compile(r"-?\d+[.,]\d+(?:[eED][+-]\d\d)?")
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import generators, rotated
+
+from referees.support import generators, rotated
 
 MATRIX = np.array([[4.5, -1.25, 0.5], [-1.25, 3.0, 0.0], [0.5, 0.0, 1200.75]])
 CLEAN = "4.5,-1.25,0.5\n-1.25,3,0\n0.5,0,1200.75\n"

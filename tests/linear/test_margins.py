@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import Loop, brute_force, generators, loop, random_loop
 
 import gmm_control as gmm
+from referees.support import Loop, brute_force, generators, loop, random_loop
 
 RANGE = gmm.Interval(0.5, 30)
 

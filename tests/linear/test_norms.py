@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import brentq
-from support import (
+
+import gmm_control as gmm
+from referees.support import (
     OUTPUTS,
     brute_force,
     floor,
@@ -19,8 +21,6 @@ from support import (
     random_loop,
     stable_case,
 )
-
-import gmm_control as gmm
 
 z = ct.tf("z")
 RANGE = gmm.Interval(1, 10)

@@ -6,11 +6,11 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from linear.plants import chain, exact_gap, gap, random_plant, turned
 from scipy import signal
-from support import generators
 
 import gmm_control as gmm
+from referees.sampled import chain, exact_gap, gap, random_plant, turned
+from referees.support import generators
 
 z, s = ct.tf("z"), ct.tf("s")
 LAG = 2 / (s + 2)

@@ -6,10 +6,10 @@ import warnings
 import control as ct
 import numpy as np
 import pytest
-from linear.plants import biquads, chain, errors_of_a_random_loop, gap, structure, turned
 from scipy import signal
 
 import gmm_control as gmm
+from referees.sampled import biquads, chain, errors_of_a_random_loop, gap, structure, turned
 
 z, s = ct.tf("z"), ct.tf("s")
 BUTTERWORTH = signal.butter(8, 0.005, output="zpk")

@@ -7,9 +7,9 @@ import control as ct
 import numpy as np
 import pytest
 from hypothesis import given
-from support import generators, random_method
 
 import gmm_control as gmm
+from referees.support import generators, random_method
 
 z = ct.tf("z")
 HB = 0.03 * z / ((z - 1) * (z - 0.5))

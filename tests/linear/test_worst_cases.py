@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import minimize_scalar
 from scipy.signal import lfilter
-from support import OUTPUTS, generators, loop, random_loop, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import OUTPUTS, generators, loop, random_loop, rotated, stable_case
 
 z = ct.tf("z")
 BULGE = loop([0.16, -0.14, 0.09], [1, -1.2, 0.7])

@@ -3,9 +3,9 @@ import math
 import control as ct
 import numpy as np
 import pytest
-from support import floor
 
 import gmm_control as gmm
+from referees.support import floor
 
 
 def rs_heavy_ball_rate(k):

@@ -1,5 +1,6 @@
 import pytest
-from mpc_reference import fiordos
+
+from referees.predictive import fiordos
 
 
 @pytest.fixture(scope="session")

@@ -5,15 +5,15 @@ import pickle
 import control as ct
 import numpy as np
 import pytest
-from mpc_reference import (
+
+import gmm_control as gmm
+from referees.predictive import (
     case,
     closed_loop,
     closed_loop_of_python_control,
     fiordos,
     random_case,
 )
-
-import gmm_control as gmm
 
 TMM = gmm.triple_momentum
 

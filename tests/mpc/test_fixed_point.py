@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mpc_reference import COMPILER, STRICT, call, case, compiled, fiordos, random_case, words
 
 import gmm_control as gmm
 from gmm_control._mpc import steps
+from referees.predictive import COMPILER, STRICT, call, case, compiled, fiordos, random_case, words
 
 FIORDOS = fiordos()
 TMM = gmm.triple_momentum

@@ -6,9 +6,9 @@ import control as ct
 import mpmath
 import numpy as np
 import pytest
-from mpc_reference import case, random_case
 
 from gmm_control._mpc.problem import condense
+from referees.predictive import case, random_case
 
 exact = np.vectorize(Fraction, otypes=[object])
 TURN = np.array([[np.cos(0.8), np.sin(0.8)], [-np.sin(0.8), np.cos(0.8)]])

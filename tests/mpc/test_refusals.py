@@ -3,9 +3,9 @@
 import control as ct
 import numpy as np
 import pytest
-from mpc_reference import fiordos
 
 import gmm_control as gmm
+from referees.predictive import fiordos
 
 TMM = gmm.triple_momentum
 SYS = fiordos().sys

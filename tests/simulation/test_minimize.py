@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.optimize
-from composite import KINDS, random_problem, seeded_run, soft_threshold
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds
 from sklearn import datasets, linear_model, preprocessing
-from support import generators, random_loop, rotated
 
 import gmm_control as gmm
+from referees.composite import KINDS, random_problem, seeded_run, soft_threshold
+from referees.support import generators, random_loop, rotated
 
 HESSIAN = rotated([1, 3, 10], np.random.default_rng(0))
 CENTER = np.array([2.0, -1.0, 0.5])

@@ -4,9 +4,9 @@ import control as ct
 import numpy as np
 import pytest
 import scipy.signal
-from linear.plants import chain, turned
 
 import gmm_control as gmm
+from referees.sampled import chain, turned
 
 STEPS = 1500
 

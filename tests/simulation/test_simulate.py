@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import scipy.sparse
 from hypothesis import given
-from support import generators, loop, stable_case
 
 import gmm_control as gmm
+from referees.support import generators, loop, stable_case
 
 METHOD = gmm.Method(0.2, 0.5, 0.2)
 

@@ -5,9 +5,9 @@ import shlex
 
 import control as ct
 import pytest
-from plants import LAG, open_loop, pole_radius, worst
 
 from gmm_control._cli import main
+from referees.plants import LAG, open_loop, pole_radius, worst
 
 PROBLEM = "synthesize --mu 1 --L 20 --order 2"
 

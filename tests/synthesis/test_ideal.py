@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import LAG, UNSTABLE, WITH_MARGIN
 
 from gmm_control._synthesis.ideal import ideal_loop
 from gmm_control._synthesis.limit import read_task
 from gmm_control._synthesis.widest import tangents
+from referees.plants import LAG, UNSTABLE, WITH_MARGIN
 
 
 def problem(kappa, margin, plant=None, dt=None, delay=0):

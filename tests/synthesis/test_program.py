@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import LAG, random_case, rate_and_margin
 
 from gmm_control._synthesis import program
 from gmm_control._synthesis.classical import plain_integrator
@@ -14,6 +13,7 @@ from gmm_control._synthesis.closed_loop import ClosedLoop
 from gmm_control._synthesis.limit import read_task
 from gmm_control._synthesis.polish import polished
 from gmm_control._synthesis.program import Program
+from referees.plants import LAG, random_case, rate_and_margin
 
 
 def integrator(mu, L, plant, dt, delay=0, gain=1.0):

@@ -9,7 +9,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import (
+
+import gmm_control as gmm
+from gmm_control._synthesis.limit import read_task
+from gmm_control._synthesis.pick import best_rate
+from referees.plants import (
     DISCRETE,
     LAG,
     LIMITS,
@@ -22,10 +26,6 @@ from plants import (
     s,
     z,
 )
-
-import gmm_control as gmm
-from gmm_control._synthesis.limit import read_task
-from gmm_control._synthesis.pick import best_rate
 
 
 @pytest.mark.parametrize(("kappa", "arguments", "quadratic", "convex"), LIMITS)

@@ -6,7 +6,11 @@ import re
 import control as ct
 import numpy as np
 import pytest
-from plants import (
+
+import gmm_control as gmm
+from gmm_control._synthesis import synthesize as module
+from gmm_control._synthesis.closed_loop import ClosedLoop
+from referees.plants import (
     DISCRETE,
     LAG,
     LIMITS,
@@ -20,10 +24,6 @@ from plants import (
     s,
     z,
 )
-
-import gmm_control as gmm
-from gmm_control._synthesis import synthesize as module
-from gmm_control._synthesis.closed_loop import ClosedLoop
 
 
 @functools.cache

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from support import laplacian, rotated
 
 import gmm_control as gmm
 from gmm_control._mode.second_order import SecondOrderMode
 from gmm_control._systems import slycot_norm
+from referees.support import laplacian, rotated
 
 RESONANT = gmm.Method(0.1, 0.9), [1, 4, 10]
 

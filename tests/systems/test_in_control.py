@@ -5,9 +5,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import OUTPUTS, generators, polynomial, rotated, stable_case
 
 import gmm_control as gmm
+from referees.support import OUTPUTS, generators, polynomial, rotated, stable_case
 
 METHOD = gmm.Method(0.1, 0.6, 0.3)
 HESSIAN = rotated([1, 10], np.random.default_rng(0))

@@ -4,9 +4,9 @@ import pickle
 import control as ct
 import numpy as np
 import pytest
-from support import OUTPUTS, rotated
 
 import gmm_control as gmm
+from referees.support import OUTPUTS, rotated
 
 METHOD = gmm.Method(0.1, 0.6, 0.3)
 HESSIAN = rotated([1, 3, 10], np.random.default_rng(0))

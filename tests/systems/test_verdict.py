@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import random_loop, rotated
 
 import gmm_control as gmm
 from gmm_control._mode.second_order import SecondOrderMode
 from gmm_control._systems import slycot_norm
+from referees.support import random_loop, rotated
 
 RESONANT = gmm.Method(0.1, 0.9), [1, 4, 10]
 NORM = gmm.hinf_norm(*RESONANT)

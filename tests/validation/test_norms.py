@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import lu_factor, lu_solve
 from scipy.optimize import minimize_scalar
-from support import EPS
 
 import gmm_control as gmm
 from gmm_control._validation.kinds import KINDS
+from referees.support import EPS
 
 SEARCHED = 80  # states; the search takes minutes on the largest system
 

@@ -7,9 +7,9 @@ from collections import Counter
 import control as ct
 import numpy as np
 import pytest
-from support import EPS
 
 import gmm_control as gmm
+from referees.support import EPS
 
 BATTERY = gmm.reference_systems()
 KNOWN = {reference.name: reference for reference in BATTERY}

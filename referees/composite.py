@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds
-from support import EPS, rotated
 
 import gmm_control as gmm
+from referees.support import EPS, rotated
 
 KINDS = ("box", "ball", "l1", "free")
 

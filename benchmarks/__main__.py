@@ -4,7 +4,7 @@ import argparse
 import importlib
 import sys
 
-import measure
+from . import measure
 
 GROUPS = (
     "closed_forms",
@@ -27,5 +27,5 @@ only = parser.parse_args().only
 
 print("| figure | measured | target |\n|---|---:|---|")
 for group in [only] if only else GROUPS:
-    importlib.import_module(group).run()
+    importlib.import_module(f"benchmarks.{group}").run()
 sys.exit(f"missed: {'; '.join(measure.missed)}" if measure.missed else 0)

@@ -1,0 +1,1 @@
+"""Measurements of speed and memory, and seeded studies. Run them with ``python -m``."""

@@ -1,0 +1,1 @@
+"""Seeded cases and independent reference values, shared by the tests and the benchmarks."""

@@ -12,11 +12,11 @@ import gmm_control as gmm
 from gmm_control._cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_code_and_links(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
@@ -47,7 +47,7 @@ def test_the_reference_has_every_public_name_with_its_arguments():
 
 
 def test_the_tests_that_the_paper_page_names_exist():
-    named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs/paper.md").read_text(encoding="utf-8")))
+    named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs/theory/paper.md").read_text(encoding="utf-8")))
     sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/*.py"))
     assert len(named) > 25
     assert named <= set(re.findall(r"def (test_\w+)", sources))

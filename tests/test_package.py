@@ -9,7 +9,7 @@ from pathlib import Path
 import gmm_control as gmm
 
 SOURCE = Path(gmm.__file__).parent
-#: From the bottom up, as in docs/architecture.md.
+#: From the bottom up, as in docs/development/architecture.md.
 LAYERS = """
     _version _base _plots _files _curvature _algebra _method _mode _analysis _systems _validation
     _simulation problems _sdp _certificates _paper _design _synthesis _mpc _compare _classroom

@@ -7,7 +7,7 @@ smallest real perturbation couples two modes i and j, and its squared norm is
     (|Im h_j| * |h_i|**2 + |Im h_i| * |h_j|**2) / (|Im h_i| + |Im h_j|).
 
 The mode finds the minimum of that over the frequency. Where an h is real, as at 0 and pi, one mode
-is enough. docs/numerics.md has the derivation.
+is enough. docs/theory/numerics.md has the derivation.
 """
 
 import itertools

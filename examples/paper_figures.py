@@ -1,4 +1,4 @@
-"""Redraw the table and the figures of Gürbüzbalaban's paper; docs/theory/paper.md has the reference.
+"""Redraw the table and the figures of Gürbüzbalaban's paper, which docs/theory/paper.md cites.
 
 Its Pareto fronts are in fronts.py.
 """

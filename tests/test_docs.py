@@ -47,7 +47,8 @@ def test_the_reference_has_every_public_name_with_its_arguments():
 
 
 def test_the_tests_that_the_paper_page_names_exist():
-    named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs/theory/paper.md").read_text(encoding="utf-8")))
+    page = (ROOT / "docs/theory/paper.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(test_\w+)`", page))
     sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/*.py"))
     assert len(named) > 25
     assert named <= set(re.findall(r"def (test_\w+)", sources))

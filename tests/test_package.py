@@ -9,12 +9,40 @@ from pathlib import Path
 import gmm_control as gmm
 
 SOURCE = Path(gmm.__file__).parent
-#: From the bottom up, as in docs/development/architecture.md.
-LAYERS = """
-    _version _base _plots _files _curvature _algebra _method _mode _analysis _systems _validation
-    _simulation problems _sdp _certificates _paper _design _synthesis _mpc _compare _classroom
-    results _stored _cli __main__ __init__
-""".split()  # noqa: SIM905
+#: What each package may import beside `_base`. It names only packages above it in this table.
+MAY_IMPORT = {
+    "_version": "",
+    "_base": "",
+    "_plots": "",
+    "_algebra": "",
+    "_files": "",
+    "_sdp": "",
+    "_curvature": "_files",
+    "_method": "_algebra _curvature",
+    "_mode": "_algebra _method",
+    "_analysis": "_plots _curvature _method _mode",
+    "_systems": "_plots _algebra _curvature _method _mode _analysis",
+    "_validation": "_plots _files _mode _systems",
+    "_simulation": "_plots _curvature _method _mode _analysis _systems",
+    "problems": "_curvature _simulation",
+    "_certificates": "_plots _algebra _sdp _curvature _method _mode _analysis _simulation",
+    "_paper": "_sdp _curvature _method _certificates",
+    "_embedded": "_version _plots _curvature _method _analysis _simulation _certificates",
+    "_design": "_plots _curvature _method _mode _analysis _certificates _paper",
+    "_synthesis": "_plots _algebra _sdp _curvature _method _mode _analysis _certificates _design",
+    "_mpc": """_plots _algebra _curvature _method _analysis _systems _simulation _certificates
+        _embedded""",
+    "_feedback": """_plots _algebra _curvature _method _analysis _systems _simulation _certificates
+        _embedded _synthesis""",
+    "_compare": "_plots _algebra _curvature _method _analysis _systems",
+    "_classroom": "_plots _algebra _curvature _method _mode _analysis _certificates _design",
+    "_stored": "_curvature _method _systems",
+    "_cli": """_version _files _curvature _method _analysis _systems _validation _certificates
+        _design _synthesis _compare _classroom""",
+    "__main__": "_cli",
+}
+#: These only gather the public names.
+GATHERERS = {"results", "__init__"}
 
 
 def imported_layers(path):
@@ -24,10 +52,16 @@ def imported_layers(path):
             yield from [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
 
 
-def test_imports_run_one_way():
+def test_the_table_of_imports_has_no_circle():
+    for place, allowed in enumerate(MAY_IMPORT.values()):
+        assert set(allowed.split()) <= set(list(MAY_IMPORT)[:place])
+
+
+def test_each_package_imports_only_what_the_table_allows():
     for path in SOURCE.rglob("*.py"):
-        own = LAYERS.index(path.relative_to(SOURCE).parts[0].removesuffix(".py"))
-        assert all(LAYERS.index(layer) < own for layer in imported_layers(path)), path
+        own = path.relative_to(SOURCE).parts[0].removesuffix(".py")
+        if own not in GATHERERS:
+            assert set(imported_layers(path)) <= {"_base", *MAY_IMPORT[own].split()}, path
 
 
 def test_few_private_modules_lie_at_the_top():
@@ -35,7 +69,7 @@ def test_few_private_modules_lie_at_the_top():
 
 
 def test_heavy_modules_wait_until_they_are_needed():
-    late = "{'clarabel', 'tqdm', 'scipy.io', 'pandas'}"
+    late = "{'clarabel', 'jinja2', 'tqdm', 'scipy.io', 'pandas'}"
     code = f"import sys, gmm_control; print({late} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

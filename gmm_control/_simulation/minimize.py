@@ -20,6 +20,7 @@ from scipy.optimize import Bounds, OptimizeResult
 
 from .._analysis.norms import convergence_rate
 from .._base import checks
+from .._base.bounds import BoundsLike, read_bounds
 from .._base.checks import Array
 from .._curvature.interval import Interval
 from .._curvature.quadratic import QuadraticLike
@@ -27,7 +28,6 @@ from .._method.linear import AnyMethod, MethodLike, as_method, label
 from .._method.momentum import Method
 from .._method.tunings import triple_momentum
 from .._mode.realization import realization_of
-from .bounds import BoundsLike, read_bounds
 from .iteration import Iteration, projection
 from .objective import Objective, as_objective
 from .oracle import Failure, Oracle, Status

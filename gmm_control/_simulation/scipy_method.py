@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from .._base import checks
+from .._base.bounds import BoundsLike
 from .._base.checks import Array
 from .._method.linear import MethodLike, as_method
-from .bounds import BoundsLike
 from .minimize import TOLERANCE, Run
 from .objective import Objective
 

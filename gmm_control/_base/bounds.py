@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import Bounds
 
-from .._base import checks
-from .._base.checks import Array
+from . import checks
+from .checks import Array
 
 #: A `scipy.optimize.Bounds`, or a pair (lower, upper) for each variable, with None for no bound.
 BoundsLike: TypeAlias = Bounds | Iterable[Sequence[float | None]] | Array

@@ -149,7 +149,7 @@ class Run:
         x = checks.vector("x0", x0, dimension)
         _require_one_constraint(method, bounds, prox)
         if bounds is not None:
-            prox = projection(*read_bounds(bounds, x.size))
+            prox = projection(*read_bounds(bounds, x.size, form="pairs"))
             prox(x, 0.0)
         self._oracle = Oracle(objective, x.size, float(abs(realization_of(method).step).max()))
         self._iteration = Iteration(method, None if prox is None else partial(self._apply, prox))

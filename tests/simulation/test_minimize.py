@@ -286,11 +286,11 @@ def test_bounds_in_each_form(bounds):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"bounds": [(0, 1), (2, 1), (0, 1)]}, "crossed at index 1"),
-        ({"bounds": Bounds(1, 0)}, "crossed at index 0"),
+        ({"bounds": [(0, 1), (2, 1), (0, 1)]}, "crossed: variable 1"),
+        ({"bounds": Bounds(1, 0)}, "crossed: variable 0"),
         ({"bounds": (0, 1)}, r"a pair \(lower, upper\) for each of the 3"),
         ({"bounds": [[0] * 3, [1] * 3]}, "scipy.optimize.Bounds"),
-        ({"bounds": Bounds([0, 0], 1)}, "x0 has 3 entries"),
+        ({"bounds": Bounds([0, 0], 1)}, "each of the 3 variables"),
         ({"bounds": [(0, math.nan)] * 3}, "upper bounds must be finite"),
         ({"bounds": [(math.inf, None)] * 3}, "lower bounds must be finite"),
         ({"bounds": [("0", 1)] * 3}, "lower bounds must be a real number"),

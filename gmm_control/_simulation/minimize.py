@@ -125,6 +125,12 @@ def minimize(
             "objective has no mu, on which the error bound rests; pass Objective(value, gradient, "
             "mu=..., L=...), or use scipy_method, which can stop on the gradient alone"
         )
+    if not objective.mu:
+        raise ValueError(
+            "objective has mu = 0, but the error bound of minimize needs a positive least "
+            "curvature; add mu/2 * |x|**2 to the function, with a small mu > 0, or use "
+            "scipy_method, which can stop on the gradient alone"
+        )
     if method is None:
         if objective.L is None:
             raise ValueError("objective has no L; give it to Objective, or pass a method")
@@ -285,7 +291,7 @@ class Run:
 
 def _patience(method: AnyMethod, objective: Objective) -> float:
     """The steps after which a residual that is near rounding has stalled; inf if not known."""
-    if objective.mu is None or objective.L is None:
+    if not objective.mu or objective.L is None:
         return math.inf
     rate = convergence_rate(method, Interval(objective.mu, objective.L))
     return -math.log(_STALL_REDUCTION) / (1 - rate) if rate < 1 else math.inf

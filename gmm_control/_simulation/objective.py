@@ -50,8 +50,9 @@ class Objective(Result):
     minimum : float, optional
         f*; by default the value at `minimizer`.
     mu, L : float, optional
-        Bounds on the curvature, for choosing and certifying a method. The error bound of
-        `minimize` rests on mu, and only `minimize` tests them against the gradients.
+        The least and the largest curvature, for choosing and certifying a method. ``mu=0`` says
+        that the function is convex, but may be flat in places. `minimize` needs a positive mu,
+        on which its error bound rests, and it tests mu and L against the gradients.
     name : str, optional
 
     Examples
@@ -78,9 +79,9 @@ class Objective(Result):
             checks.function("hessian", self.hessian)
         if self.name is not None:
             checks.instance("name", self.name, str)
-        for name in ("mu", "L"):
+        for name, check in ("mu", checks.nonnegative), ("L", checks.positive):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
+                object.__setattr__(self, name, check(name, getattr(self, name)))
         if self.mu and self.L:
             checks.curvatures(self.mu, self.L)
         if self.minimizer is not None:

@@ -122,9 +122,9 @@ class Oracle:
 
     def _test_curvature(self, move: Array, change: Array) -> None:
         """Fail unless some function with mu and L has nearly this `change` over this `move`."""
-        if not self.mu and math.isinf(self.L):
+        low = -self.L if self._objective.mu is None else self.mu  # without mu, f may be concave
+        if math.isinf(low):
             return
-        low = self.mu or -self.L  # without mu, the function need not be convex
         ratio = low / self.L
         move_squared = float(move.dot(move))
         change_squared = float(change.dot(change))
@@ -139,12 +139,14 @@ class Oracle:
         self._units *= max(error / (self.rounding() or math.ulp(0)), 1)
         if self._units > _MOST_ROUNDING_UNITS:
             cause = self._contradiction(product / move_squared, math.sqrt(change_squared) / length)
-            raise Failure(Status.CONTRADICTION, f"{cause}, or check the gradient")
+            raise Failure(Status.CONTRADICTION, f"{cause}; or check the gradient")
 
     def _contradiction(self, curvature: float, slope: float) -> str:
         mu, L = self._objective.mu, self._objective.L
         if slope > self.L:
             return f"the gradients contradict L = {L:.7g}: they need at least {slope:.7g}; raise L"
+        if curvature < 0 and mu is not None:
+            return f"objective is not convex: along one step the curvature is {curvature:.7g}"
         if curvature < self.mu:
             return (
                 f"the gradients contradict mu = {mu:.7g}: along one step the curvature is "

@@ -356,3 +356,12 @@ def test_a_slow_run_from_near_the_minimizer_has_not_stalled():
     result = gmm.minimize(BOWL, CENTER + 1e-12, gmm.Method(1e-2), tolerance=2e-12 / 3)
     assert result.success
     assert result.nit > 10
+
+
+def test_mu_may_be_zero_but_not_for_minimize():
+    flat = replace(BOWL, mu=0)
+    assert (flat.mu, flat.L) == (0, 10)
+    with pytest.raises(ValueError, match="mu = 0.*positive least curvature"):
+        gmm.minimize(flat, START, TMM)
+    with pytest.raises(ValueError, match="mu must be zero or positive"):
+        replace(BOWL, mu=-1)

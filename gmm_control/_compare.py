@@ -17,8 +17,13 @@ from ._method.momentum import Method
 from ._plots.tradeoffs import plot_tradeoffs
 from ._systems.cross_check import CrossCheck, cross_check
 
-_RESULTS = ("rate", "gain", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda")
+_RESULTS = ("rate", "H-inf norm", "slycot", "rel. diff.", "agree", "peak omega", "peak lambda")
 _OF_THE_CHECK = ("slycot", "relative_difference", "agrees", "conclusive", "verdict")
+_LEGEND = (
+    "The rate is the factor by which the distance to the minimizer shrinks in each step.",
+    "The H-infinity norm, from the gradient error to sqrt(f - min f), comes from the closed form.",
+    "It is reached at the frequency omega, in rad per step, and at the curvature lambda.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,8 +119,8 @@ class Comparison:
 
     def _notes(self) -> list[str]:
         doubts = [f"{r.name}: {r.check.verdict}." for r in self if _agreement(r.check) != "yes"]
-        systems = dict.fromkeys(row.check.system for row in self)
-        return [f"The gain is the closed form. slycot was given {', or '.join(systems)}.", *doubts]
+        systems = ", or ".join(dict.fromkeys(row.check.system for row in self))
+        return [*_LEGEND, f"slycot was given {systems}.", *doubts]
 
 
 def compare(
@@ -158,7 +163,8 @@ def compare(
 
 def problem_text(mu: float, L: float) -> str:
     """The line above a table."""
-    return f"mu = {mu:.9g}, L = {L:.9g}, kappa = {L / mu:.6g}, gain floor = {gain_floor(mu):.8g}"
+    curvatures = f"mu = {mu:.9g}, L = {L:.9g}, kappa = {L / mu:.6g}"
+    return f"{curvatures}, lowest possible H-infinity norm = {gain_floor(mu):.8g}"
 
 
 def _named(methods: object) -> list[tuple[str, AnyMethod]]:

@@ -37,8 +37,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """The arguments, with the subcommand's function as `run`."""
     parser = _Parser(
         prog="gmm-control",
-        description="Rate and robustness of gradient descent, heavy ball, Nesterov's method "
-        "and their relatives.",
+        description="Find out how fast and how robust gradient descent, heavy ball, Nesterov's "
+        "method and their relatives are, or design such a method.",
     )
     parser.add_argument("--version", action="version", version=__version__)
     subparsers = parser.add_subparsers(required=True, metavar=f"{{{','.join(_COMMANDS)}}}")
@@ -46,6 +46,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         summary = command.run.__doc__
         subparser = subparsers.add_parser(name, help=summary, description=summary)
         subparser.set_defaults(run=command.run)
-        subparser.add_argument("--json", action="store_true", help="print JSON; inf becomes null")
+        subparser.add_argument(
+            "--json", action="store_true", help="print the result as JSON, with null for infinity"
+        )
         command.add_arguments(subparser)
     return parser.parse_args(argv)

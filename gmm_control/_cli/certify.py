@@ -18,17 +18,21 @@ from .problem import add_problem, given_problem, problem_data
 from .report import Report
 
 _TABLES = (
-    ("quadratic rate", "certified rate"),
-    ("quadratic gain", "attained gain", "certified gain"),
-    ("quadratic noise gain", "certified noise gain"),
-    ("quadratic peak gain", "certified peak gain"),
+    ("rate on quadratics", "certified rate"),
+    ("H-infinity norm on quadratics", "attained l2 gain", "certified l2 gain"),
+    ("noise gain on quadratics", "certified noise gain"),
+    ("peak-to-peak gain on quadratics", "certified peak-to-peak gain"),
 )
 _NOTE = """\
-Each certified figure holds for all smooth strongly convex functions, and has been checked in exact
-rational arithmetic. Some function and error reach the attained gain. The peak gain is the
-long-run distance to the minimizer over the largest gradient error."""
+Each certified figure is an upper bound for all smooth strongly convex functions with this mu and L.
+Its proof has been checked in exact rational arithmetic.
+The l2 gain is the largest amplification of gradient errors of finite energy into sqrt(f - min f).
+On quadratics it is the H-infinity norm. The attained l2 gain is reached on one function.
+The noise gain is the amplification of white noise in the gradient, for each coordinate.
+The peak-to-peak gain is the long-run distance to the minimizer over the largest gradient error."""
 _CONSTRAINED = """\
-The rates and the peak gains hold with any convex constraint or penalty; the other gains with none.
+The rates and the peak-to-peak gains hold with any convex constraint or penalty.
+The l2 gains and the noise gains hold only without one.
 """
 
 
@@ -41,17 +45,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=float,
         default=0.0,
         metavar="DELTA",
-        help="the rates hold under errors of up to DELTA times the norm of the gradient",
+        help="prove rates that hold under errors of up to DELTA times the norm of the gradient",
     )
     parser.add_argument(
         "--constrained",
         action="store_true",
-        help="the rates and the peak gains hold with any projection or prox after each step",
+        help="prove rates and peak-to-peak gains that hold with any projection or proximal step",
     )
 
 
 def run(arguments: Namespace) -> Report:
-    """Proved rate, gain, noise gain and peak gain for all smooth strongly convex functions."""
+    """Prove how fast and how robust methods are on all smooth strongly convex functions."""
     delta = checks.nonnegative("--relative-error", arguments.relative_error)
     constrained = arguments.constrained
     quadratic = given_problem(arguments)

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Report:
-    """Rate and H-infinity norm on a quadratic, in closed form and by slycot."""
+    """Compare the rates and H-infinity norms of methods, and check each norm with slycot."""
     quadratic = given_problem(arguments)
     methods = given_methods(arguments, quadratic)
     table = _compare.compare({name: method for name, method, _ in methods}, quadratic)

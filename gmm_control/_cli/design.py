@@ -29,6 +29,7 @@ from .problem import add_problem, given_problem, problem_data
 from .report import Report
 from .search import add_search, progress
 
+_CERTIFIED = {"rate": "rate", "gain": "H-infinity norm", "noise": "noise gain"}
 _LABELS = {
     "gain_margin": "gain margin",
     "phase_margin": "phase margin, degrees",
@@ -42,23 +43,52 @@ _LABELS = {
 def add_arguments(parser: ArgumentParser) -> None:
     """The problem and the demands."""
     add_problem(parser)
-    group = parser.add_argument_group("the demands: caps for the fastest method, or else --rate")
+    group = parser.add_argument_group(
+        "the demands",
+        "Without --rate, the result is the fastest method that meets the limits that you give.",
+    )
     cap, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
-    cap("--gain", type=float, help="at most this gain (default: the least; inf lifts it)")
-    cap("--rate", type=float, help="the most robust method with at most this rate")
-    add("--noise", type=float, help="at most this gain of white noise")
-    add("--margin", type=float, help="bear relative errors up to this share of the gradient")
-    add("--measure", choices=ROBUSTNESS, help="what --rate makes best (default gain)")
-    group = parser.add_argument_group("where it runs")
+    cap(
+        "--gain",
+        type=float,
+        help="the largest H-infinity norm allowed. The default is the lowest possible, "
+        "1/sqrt(2 mu), and inf removes this requirement",
+    )
+    cap("--rate", type=float, help="find the most robust method whose rate is at most RATE")
+    add("--noise", type=float, help="the largest noise gain allowed, for white gradient noise")
+    add(
+        "--margin",
+        type=float,
+        help="the smallest relative noise margin allowed: the method must converge under errors "
+        "of up to this share of the gradient",
+    )
+    add(
+        "--measure",
+        choices=ROBUSTNESS,
+        help="what to optimize with --rate: the H-infinity norm (gain, the default), the noise "
+        "gain, the relative noise margin, or the long-run error on minibatches",
+    )
+    group = parser.add_argument_group("where the method runs")
     add = group.add_argument
     add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
-    add("--batch", type=int, metavar="B", help="on Gaussian minibatches; needs --hessian")
-    add("--family", choices=FAMILIES, default="gmm", help="(default gmm)")
+    add(
+        "--batch",
+        type=int,
+        metavar="B",
+        help="each gradient comes from B rows with Gaussian features. This needs --hessian",
+    )
+    add(
+        "--family",
+        choices=FAMILIES,
+        default="gmm",
+        help="search gradient descent, heavy ball, Nesterov's method, or all three parameters "
+        "(gmm, the default)",
+    )
     add_search(parser, group)
 
 
 def run(arguments: Namespace) -> Report:
-    """The fastest method for your errors, or the most robust for a rate."""
+    """Design the fastest method for your gradient errors, or the most robust for a given rate."""
     _check_flags(arguments)
     problem = given_problem(arguments)
     choices = {name: getattr(arguments, name) for name in ("family", "objective", "delay", "batch")}
@@ -96,7 +126,7 @@ def run(arguments: Namespace) -> Report:
 
 def _check_flags(arguments: Namespace) -> None:
     if arguments.rate is None and arguments.measure:
-        raise ValueError("--measure says what is best at a given rate; give --rate too")
+        raise ValueError("--measure says what to optimize at a given rate; give --rate too")
     for flag in ("noise", "margin"):
         if arguments.rate is not None and getattr(arguments, flag) is not None:
             raise ValueError(f"--{flag} is not allowed with --rate; use --measure {flag}")
@@ -133,7 +163,7 @@ def _method_text(data: dict[str, Any]) -> str:
 
 def _table(data: dict[str, Any]) -> str:
     cells = []
-    for label, key in (("rate", "rate"), ("gain", "gain"), ("noise gain", "noise")):
+    for key, label in _CERTIFIED.items():
         cells.append([label, *bounds(data[key], rate_text if key == "rate" else "{:.7g}".format)])
     cells += [[label, f"{data[k]:.5g}", ""] for k, label in _LABELS.items() if data[k] is not None]
     return text_table(("", "on quadratics", "certified beyond them"), cells)

@@ -20,8 +20,10 @@ _DPI = 200  # a saved picture then fills a full HD slide
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Where to start, and where to save."""
-    parser.epilog = f"Without a problem, mu is {DEFAULT.mu:g} and L is {DEFAULT.L:g}."
-    parser.add_argument("--save", metavar="FILE", help="write a .png, .pdf or .svg; open no window")
+    parser.epilog = f"Without --mu, --L or --hessian, mu is {DEFAULT.mu:g} and L is {DEFAULT.L:g}."
+    parser.add_argument(
+        "--save", metavar="FILE", help="write a .png, .pdf or .svg file instead of opening a window"
+    )
     names = list(standard_methods(DEFAULT))
     choices = f"the standard method to start from, by default heavy_ball: {', '.join(names)}"
     parser.add_argument("--preset", choices=names, metavar="NAME", help=choices)

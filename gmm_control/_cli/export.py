@@ -12,8 +12,8 @@ from .report import Report
 def add_arguments(parser: ArgumentParser) -> None:
     """The file, and the arguments of `reference_systems`."""
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="where to write; it ends in .mat or .npz")
-    add("--count", type=int, help="how many systems (default 288)")
+    add("file", type=Path, metavar="FILE", help="the file to write, ending in .mat or .npz")
+    add("--count", type=int, help="the number of systems (default 288)")
     add("--seed", type=int, default=0, help="another seed gives other systems (default 0)")
     add("--force", action="store_true", help="overwrite FILE if it exists")
 

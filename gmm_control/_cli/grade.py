@@ -20,15 +20,20 @@ _FULL_DIGITS = 17  # they tell any two doubles apart
 def add_arguments(parser: ArgumentParser) -> None:
     """The two files, and how to judge."""
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="the battery that export wrote")
-    add("answers", type=Path, metavar="ANSWERS", help="CSV of each system's number and norm")
-    add("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="relative (default %(default)s)")
-    add("--skip", action="append", metavar="KIND", help="leave out a kind, such as unstable")
+    add("file", type=Path, metavar="FILE", help="the file of systems that export wrote")
+    add("answers", type=Path, metavar="ANSWERS", help="a CSV file of system numbers and norms")
+    add(
+        "--tolerance",
+        type=float,
+        default=DEFAULT_TOLERANCE,
+        help="the largest relative error that passes (default %(default)s)",
+    )
+    add("--skip", action="append", metavar="KIND", help="leave out a kind of system, like unstable")
     add("--code", choices=list(WRITERS), help="also print each failing system in this language")
 
 
 def run(arguments: Namespace) -> Report:
-    """Grade a solver's answers for an exported battery; the exit status is 1 if one fails."""
+    """Grade a solver's answers for the exported systems. The exit status is 1 if one fails."""
     tolerance = check_tolerance(arguments.tolerance)
     path = arguments.answers.expanduser()
     systems = read_battery(arguments.file.expanduser())

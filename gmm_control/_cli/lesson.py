@@ -11,7 +11,7 @@ from .report import Report
 
 def add_arguments(parser: ArgumentParser) -> None:
     """The folder, and whether its files may be replaced."""
-    parser.add_argument("folder", metavar="FOLDER", help="where to; it is made if need be")
+    parser.add_argument("folder", metavar="FOLDER", help="it is created if it does not exist")
     parser.add_argument("--force", action="store_true", help="replace notebooks that have changed")
 
 

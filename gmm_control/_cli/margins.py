@@ -16,9 +16,9 @@ from .report import Report
 #: The heading of each figure of `margin_data`.
 _HEADINGS = {
     "gain_margin": "gain margin",
-    "phase_margin": "phase, degrees",
-    "delay_margin": "delay, steps",
-    "relative_noise_margin": "relative noise",
+    "phase_margin": "phase margin, degrees",
+    "delay_margin": "delay margin, steps",
+    "relative_noise_margin": "relative noise margin",
     "noise_gain": "noise gain",
 }
 
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Report:
-    """Margins of gain, phase, delay and relative noise, and the gain of white noise."""
+    """Print the gain, phase, delay and relative noise margins of methods, and their noise gains."""
     problem = given_problem(arguments)
     methods = given_methods(arguments, problem)
     rows = [given.data | margin_data(given.method, problem) for given in methods]

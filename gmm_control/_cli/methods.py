@@ -24,12 +24,17 @@ class Row(NamedTuple):
 def add_methods(parser: ArgumentParser) -> None:
     """Add the flags that `given_methods` reads."""
     add = parser.add_argument_group("your own method, beside the standard ones").add_argument
-    add("--alpha", type=float, help="stepsize")
-    add("--beta", type=float, help="momentum (default 0)")
-    add("--nu", type=float, help="look-ahead (default 0)")
+    add("--alpha", type=float, help="the stepsize")
+    add("--beta", type=float, help="the momentum (default 0)")
+    add("--nu", type=float, help="the look-ahead (default 0)")
     each: dict[str, Any] = {"type": coefficients, "nargs": "+", "metavar": "C"}
-    add("--num", **each, help="or its loop: the numerator, from the highest power of z down")
-    add("--den", **each, help="and the denominator, with its pole at 1")
+    add(
+        "--num",
+        **each,
+        help="in place of those three, the numerator of the method's open loop, from the highest "
+        "power of z down",
+    )
+    add("--den", **each, help="the denominator of that loop, which must have a root at 1")
     add = parser.add_argument_group("changes to all methods").add_argument
     add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
     add("--average", action="store_true", help="report the midpoint of the last two iterates")

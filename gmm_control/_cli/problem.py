@@ -11,16 +11,16 @@ from .._curvature.quadratic import Quadratic
 def add_problem(parser: ArgumentParser) -> None:
     """Add the flags that `given_problem` reads."""
     add = parser.add_argument_group("the problem: --mu and --L, or --hessian").add_argument
-    add("--mu", type=float, help="smallest curvature; with --hessian it spares the eigensolver")
-    add("--L", type=float, help="largest curvature; likewise")
-    add("--hessian", metavar="FILE", help="a matrix or its eigenvalues; the format is detected")
-    add("--ridge", type=float, help="add this multiple of the identity to it: an L2 penalty")
-    add("--symmetrize", action="store_true", default=None, help="take the mean with its transpose")
-    add("--variable", metavar="NAME", help="which array, STRUCT.field, sheet or column of the file")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark of a text file: . or ,")
+    add("--mu", type=float, help="the smallest curvature. With --hessian, it saves computing it")
+    add("--L", type=float, help="the largest curvature. With --hessian, it saves computing it")
+    add("--hessian", metavar="FILE", help="a file that holds the Hessian or its eigenvalues")
+    add("--ridge", type=float, help="add this multiple of the identity, as an L2 penalty does")
+    add("--symmetrize", action="store_true", default=None, help="replace H by (H + H')/2")
+    add("--variable", metavar="NAME", help="the array, STRUCT.field, sheet or column to read")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the file's decimal mark: . or ,")
     either = BooleanOptionalAction
     add("--header", action=either, help="whether the first row of a table holds labels")
-    add("--index", action=either, help="whether its first column does")
+    add("--index", action=either, help="whether the first column of a table holds labels")
 
 
 def given_problem(arguments: Namespace) -> Quadratic | Interval:

@@ -12,9 +12,10 @@ def add_search(parser: ArgumentParser, demands: Any) -> None:
         "--objective",
         choices=OBJECTIVES,
         default="quadratic",
-        help="for quadratics (default), or certified for all smooth strongly convex functions",
+        help="design for quadratic costs (the default), or with a proof for all smooth strongly "
+        "convex costs",
     )
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 
 
 def progress(arguments: Namespace) -> bool | None:

@@ -229,22 +229,23 @@ def _read_caps(
 ) -> Caps:
     """The caps of `fastest_method`."""
     caps = {}
-    floor = analysis.ideals["gain"]
+    lowest = analysis.ideals["gain"]
     if not (isinstance(gain, float) and gain == math.inf):
-        gain = floor if gain is None else checks.real("gain", gain)
-        if gain < floor * (1 - TIE):
+        gain = lowest if gain is None else checks.real("gain", gain)
+        if gain < lowest * (1 - TIE):
             raise ValueError(
-                f"gain = {gain} cannot be met: no method has a gain below the floor "
-                f"1/sqrt(2*mu) = {floor}; ask for that or more"
+                f"gain = {gain} cannot be met: the lowest possible H-infinity norm is "
+                f"1/sqrt(2*mu) = {lowest}; ask for that or more"
             )
-        caps["gain"] = max(gain, floor)
+        caps["gain"] = max(gain, lowest)
     if noise is not None:
         caps["noise"] = checks.positive("noise", noise)
     if margin is not None and (margin := checks.nonnegative("margin", margin)):
         if margin > analysis.widest_margin:
             raise ValueError(
-                f"margin = {margin} cannot be met: it is a share of the gradient, and the widest "
-                f"that a design can have is {analysis.widest_margin:g}; ask for that or less"
+                f"margin = {margin} cannot be met: the relative noise margin is a share of the "
+                f"gradient, and the widest that a design can have is {analysis.widest_margin:g}; "
+                "ask for that or less"
             )
         caps["margin"] = margin
     return caps

@@ -73,10 +73,10 @@ class ParetoFront(Result):
             value = analysis.value
             marks = [(str(m.name), value("rate", m), value(self.measure, m)) for m in methods]
         name = f"{self.family.upper()} front{', certified' if self.objective == 'convex' else ''}"
-        floor = analysis.ideals["gain"] if self.measure == "gain" else None
+        lowest = analysis.ideals["gain"] if self.measure == "gain" else None
         axis = MEASURES[self.measure].words, MEASURES[self.measure].sign
         front = name, self.rate, self.values
-        return plot_tradeoffs(front, marks, floor, self._setting(), ax, kwargs, axis)
+        return plot_tradeoffs(front, marks, lowest, self._setting(), ax, kwargs, axis)
 
     def __repr__(self) -> str:
         return f"{self._caption()}\n{text_table(*self._table())}"
@@ -96,7 +96,7 @@ class ParetoFront(Result):
         ]
         if len(rows) > _SHOWN:  # both ends, and evenly between
             rows = [rows[i * (len(rows) - 1) // (_SHOWN - 1)] for i in range(_SHOWN)]
-        return ["", *columns], rows
+        return ["", *(MEASURES[key].words if key in MEASURES else key for key in columns)], rows
 
     def _caption(self) -> str:
         title = f"{self.family.upper()} front of rate and {MEASURES[self.measure].words}"

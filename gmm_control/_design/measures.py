@@ -40,7 +40,7 @@ class _Rate(Measure):
 
 MEASURES = {
     "rate": _Rate("rate"),
-    "gain": Measure("gain"),
+    "gain": Measure("H\u221e norm"),
     "noise": Measure("noise gain"),
     "margin": Measure("relative noise margin", sign=-1),
     "minibatch": Measure("minibatch level"),

@@ -109,7 +109,7 @@ def _last_resort(analysis: Analysis, caps: Caps) -> Method:
     for name, cap in caps.items():
         if not analysis.meets(method, {name: cap}):
             raise ValueError(
-                f"{name} cannot be met: it asks for a {MEASURES[name].words} of {cap}, and the "
-                f"best that can be computed is {analysis.value(name, method)}; ask for that"
+                f"{name} cannot be met: it asks for the {MEASURES[name].words} to be {cap}, and "
+                f"the best that can be computed is {analysis.value(name, method)}; ask for that"
             )
     return method

@@ -11,7 +11,7 @@ def test_it_shows_the_attained_gain_and_the_noise_gain(capsys):
     text = " ".join(capsys.readouterr().out.split())
     assert "heavy_ball 2.236068 2.635037 2.636355 certified" in text
     assert "nesterov 0.2236068 0.30702" in text
-    assert "certified peak gain" in text
+    assert "certified peak-to-peak gain" in text
 
 
 def test_it_takes_a_relative_error_and_any_linear_method(capsys):

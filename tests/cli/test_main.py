@@ -134,7 +134,7 @@ def test_design_says_when_a_method_is_not_safe(run):
         ("compare --mu 1 --L 2 --variable Q", "--hessian"),
         ("compare --hessian missing.mtx", "missing.mtx: No such file"),
         ("compare --hessian .", ".: "),
-        ("design --mu 1 --L 9 --gain 0.1", "floor"),
+        ("design --mu 1 --L 9 --gain 0.1", "lowest possible H-infinity norm"),
         ("design --mu 1 --L 9 --gain 1 --rate 0.9", "not allowed"),
     ],
 )

@@ -16,6 +16,7 @@ from .._method.linear import AnyMethod, MethodLike, as_method
 from .._plots.colors import method_color
 from .._plots.controls import Controls
 from .._plots.dashboard import STYLE, Display
+from .._plots.figures import new_figure, prepare_pyplot
 from .._plots.layered import LayeredFigure
 from .._plots.panels import ALARM
 from .readings import readings
@@ -46,8 +47,10 @@ class Dashboard:
         self._shown: Settings | None = None
         first = readings(self._first)  # bad input fails here, before there is a window
         presets = preset_names() + [GIVEN] * (self._first.preset == GIVEN)
+        if window:
+            prepare_pyplot()
         with plt.style.context(["default", STYLE]):
-            figure: Any = plt.figure(FigureClass=LayeredFigure) if window else LayeredFigure()
+            figure: Any = new_figure(FigureClass=LayeredFigure) if window else LayeredFigure()
             self._display = Display(figure, first)
             self._controls = Controls(figure, presets, self._first.dials(), self._on)
             figure.refresh = self._refresh  # this also keeps the widgets alive with their figure

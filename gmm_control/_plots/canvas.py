@@ -18,6 +18,7 @@ from matplotlib.transforms import offset_copy
 from .._base import checks
 from .._base.display import printable
 from .colors import CYCLE, method_color
+from .figures import WIDEST, current_figure, new_figure, prepare_pyplot
 
 # Each color comes with its own dashes and marker, for print in grey.
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -29,7 +30,7 @@ _AXES_IN_A_FIGURE = 11
 
 _Side = Literal["inside", "right", "below"]
 #: The usual size of a figure in inches, by the place of its legends.
-_SIZES = {"inside": (6.4, 4.4), "right": (8.0, 4.8), "below": (9.6, 4.6)}
+_SIZES = {"inside": (6.4, 4.4), "right": (8.0, 4.8), "below": (WIDEST, 4.6)}
 
 
 @dataclass
@@ -107,7 +108,9 @@ def canvas(
     """Set up the axes, let the caller draw, then add legends and the title.
 
     Without `ax`, a plot is added to the current figure if that holds one of the same kind, as in
-    python-control; otherwise it gets a new figure. `legend` is where legends go by default.
+    python-control; otherwise it gets a new figure. In a notebook, each run of a cell starts a new
+    figure. `size` is in inches, and is cut to the width that a notebook can show, `WIDEST`.
+    `legend` is where legends go by default.
     """
     options = dict(options)
     entry = checks.instance("label", _given(options.pop("label", None), label), str)
@@ -121,8 +124,11 @@ def canvas(
     except AttributeError as error:
         raise TypeError(f"unknown keyword for plot: {error}") from None
 
-    size = size or _SIZES[legend]
+    width, height = size or _SIZES[legend]
+    size = min(width, WIDEST), height
     shape = (panels, 1) if stacked else (1, panels)
+    if ax is None:
+        prepare_pyplot()
     with plt.rc_context(params):
         axes = _own_axes(kind, shape, size) if ax is None else _given_axes(ax, panels)
         drawing = Canvas(axes, label, entry, overrides)
@@ -152,10 +158,10 @@ def _history(axes: Axes) -> _History:
 
 
 def _own_axes(kind: str, shape: tuple[int, int], size: tuple[float, float]) -> list[Axes]:
-    current = plt.gcf() if plt.get_fignums() else None
+    current = current_figure()
     if current and (same := [axes for axes in current.axes if _history(axes).kind == kind]):
         return same
-    figure = current if current and not current.axes else plt.figure(figsize=size)
+    figure = current if current and not current.axes else new_figure(figsize=size)
     if figure.get_layout_engine() is None:
         figure.set_layout_engine("tight")  # python-control's own, which `set_plot_title` needs
     for axes in figure.subplots(*shape, sharex="col", squeeze=False).flat:

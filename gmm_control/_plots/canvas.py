@@ -38,6 +38,7 @@ class _History:
     """What has been drawn on an Axes, so that an overlay neither repeats nor resembles it."""
 
     kind: str | None = None  #: of the plot that made the axes
+    panel: int = 0  #: their index in that plot
     entries: list[Artist] = field(default_factory=list)  #: of the legend
     requests: Counter[object] = field(default_factory=Counter)
 
@@ -104,13 +105,15 @@ class Canvas:
 def canvas(
     ax: Any, kind: str, options: dict[str, Any], *, label: str, title: str, panels: int = 1,
     stacked: bool = False, size: tuple[float, float] | None = None, legend: _Side = "inside",
+    mosaic: str | None = None,
 ) -> Iterator[Canvas]:  # fmt: skip
     """Set up the axes, let the caller draw, then add legends and the title.
 
     Without `ax`, a plot is added to the current figure if that holds one of the same kind, as in
     python-control; otherwise it gets a new figure. In a notebook, each run of a cell starts a new
     figure. `size` is in inches, and is cut to the width that a notebook can show, `WIDEST`.
-    `legend` is where legends go by default.
+    `legend` is where legends go by default. The panels stand in a row, or `stacked`, or as in a
+    `mosaic` of their indices: "02;12" puts the third beside the other two.
     """
     options = dict(options)
     entry = checks.instance("label", _given(options.pop("label", None), label), str)
@@ -130,7 +133,7 @@ def canvas(
     if ax is None:
         prepare_pyplot()
     with plt.rc_context(params):
-        axes = _own_axes(kind, shape, size) if ax is None else _given_axes(ax, panels)
+        axes = _own_axes(kind, shape, size, mosaic) if ax is None else _given_axes(ax, panels)
         drawing = Canvas(axes, label, entry, overrides)
         yield drawing
         figure = axes[0].figure
@@ -157,16 +160,23 @@ def _history(axes: Axes) -> _History:
     return vars(axes.patch).setdefault("gmm_control", _History())
 
 
-def _own_axes(kind: str, shape: tuple[int, int], size: tuple[float, float]) -> list[Axes]:
+def _own_axes(
+    kind: str, shape: tuple[int, int], size: tuple[float, float], mosaic: str | None
+) -> list[Axes]:
     current = current_figure()
     if current and (same := [axes for axes in current.axes if _history(axes).kind == kind]):
-        return same
+        return sorted(same, key=lambda axes: _history(axes).panel)
     figure = current if current and not current.axes else new_figure(figsize=size)
     if figure.get_layout_engine() is None:
         figure.set_layout_engine("tight")  # python-control's own, which `set_plot_title` needs
-    for axes in figure.subplots(*shape, sharex="col", squeeze=False).flat:
-        _history(axes).kind = kind
-    return figure.axes
+    if mosaic:
+        named = figure.subplot_mosaic(mosaic)
+        made = [named[index] for index in sorted(named)]
+    else:
+        made = list(figure.subplots(*shape, sharex="col", squeeze=False).flat)
+    for index, axes in enumerate(made):
+        _history(axes).kind, _history(axes).panel = kind, index
+    return made
 
 
 def _add_hidden_axes(current: Axes) -> None:

@@ -7,6 +7,7 @@ import control as ct
 
 from .._base.checks import Array
 from .canvas import Canvas, canvas
+from .figures import WIDEST
 
 
 class Responses(NamedTuple):
@@ -28,16 +29,8 @@ def plot_responses(
 ) -> ct.ControlPlot:
     """The output, the input, and a panel that `plot_nyquist` fills."""
     title = f"The minimizer steps from 0 to 1, for {problem}"
-    with canvas(
-        ax,
-        "responses",
-        options,
-        label="design",
-        title=title,
-        panels=3,
-        size=(13, 5),
-        legend="below",
-    ) as c:
+    layout: dict[str, Any] = {"panels": 3, "mosaic": "02;12", "size": (WIDEST, 5.2)}
+    with canvas(ax, "responses", options, label="design", title=title, **layout) as c:
         style = c.next_style()
         _draw(c, dt * steps, design, c.label, style)
         if integrator:

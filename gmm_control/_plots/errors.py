@@ -23,7 +23,7 @@ def plot_errors(
     options: dict[str, Any],
 ) -> ct.ControlPlot:
     """The difficulties and errors of the systems that "passed", are "rounding" or "failed"."""
-    title = "Error of the H-infinity norm against difficulty"
+    title = "Error of the H∞ norm against difficulty"
     with canvas(ax, "validation", options, label=name, title=title, legend="right") as c:
         style = c.next_marker() | {"markersize": 5, "markeredgewidth": 1}
         for group, (difficulty, error) in points.items():

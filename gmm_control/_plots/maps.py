@@ -1,4 +1,4 @@
-"""Gain and rate over one or two parameters."""
+"""The H∞ norm and the rate over one or two parameters."""
 
 from typing import Any, NamedTuple
 
@@ -15,10 +15,10 @@ from .canvas import Canvas, canvas
 from .ticks import log_scale
 
 _SYMBOLS = {"alpha": r"stepsize $\alpha$", "beta": r"momentum $\beta$", "nu": r"look-ahead $\nu$"}
-_GAIN, _RATE = r"gain $H_\infty$", r"rate $\rho$"
+_GAIN, _RATE = "H∞ norm", r"rate $\rho$"
 _DIVERGENT: dict[str, Any] = {"facecolor": "0.92", "edgecolor": "0.65", "hatch": "//", "lw": 0}
 _ROBUST = "#D55E00"
-_GAIN_RANGE = 100  # the gain grows without bound near divergence, so its scale ends this far up
+_GAIN_RANGE = 100  # the norm grows without bound near divergence, so its scale ends this far up
 
 
 class Map(NamedTuple):
@@ -33,7 +33,7 @@ class Map(NamedTuple):
 def plot_parameter_map(data: Map, problem: str, ax: Any, options: dict[str, Any]) -> ct.ControlPlot:
     """Curves for one varying parameter, and images for two."""
     kind = f"map of {list(data.parameters)}"
-    title = f"Gain and rate for {problem}"
+    title = f"H∞ norm and rate for {problem}"
     with canvas(ax, kind, options, label="", title=title, panels=2, legend="below") as c:
         (_curves if len(data.parameters) == 1 else _images)(c, data)
     return c.result
@@ -100,7 +100,7 @@ def _images(c: Canvas, data: Map) -> None:
 
 
 def _contours(axes: Axes, grid: list[Array], values: Any, logarithmic: bool) -> None:
-    """Labelled level curves at a few round values. Past ten times the least gain they crowd."""
+    """Labelled level curves at a few round values. Past ten times the least norm they crowd."""
     if not values.count():
         return
     low, high = values.min(), values.max()

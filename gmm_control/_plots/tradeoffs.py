@@ -9,23 +9,24 @@ from .._base.checks import Array
 from .canvas import canvas
 from .ticks import log_scale
 
-#: The name, the rate and the gain, or another measure, of each method.
+#: The name, the rate and the H∞ norm, or another measure, of each method.
 Marks = list[tuple[str, float, float]]
 
 
 def plot_tradeoffs(
     front: tuple[str, Array, Array] | None,
     marks: Marks,
-    floor: float | None,
+    lowest: float | None,
     problem: str,
     ax: Any,
     options: dict[str, Any],
-    measure: tuple[str, int] = ("gain", 1),
+    measure: tuple[str, int] = ("H∞ norm", 1),
 ) -> ct.ControlPlot:
-    """A named front of rates and gains, if any, and one marker for each method.
+    """A named front of rates and H∞ norms, if any, and one marker for each method.
 
     The user's label names the front, or else goes before the name of each method. `measure` is the
-    name of what stands in for the gain, and -1 if more of it is better.
+    name of what stands in for the norm, and -1 if more of it is better. `lowest` is the lowest
+    possible H∞ norm, which is drawn as a line.
     """
     quantity, sign = measure
     label = front[0] if front else ""
@@ -45,9 +46,9 @@ def plot_tradeoffs(
                 c.line(0, [rate], [gain], name, **look)
             else:
                 c.line(0, [], [], f"{name} (diverges)", linestyle="none")
-        if floor and c.once(0, ("floor", floor)):
-            line = c.axes[0].axhline(floor, color="0.5", linewidth=0.8, zorder=1)
-            c.explain(0, line, "least possible")
+        if lowest and c.once(0, ("lowest", lowest)):
+            line = c.axes[0].axhline(lowest, color="0.5", linewidth=0.8, zorder=1)
+            c.explain(0, line, "lowest possible H∞ norm")
         log_scale(c.axes[0])
         better = "smaller" if sign > 0 else "larger"
         c.name_axes(0, r"rate $\rho$ (smaller is faster)", f"{quantity} ({better} is more robust)")

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._sdp import proposals
 from .._sdp.exact import holds
 from .._sdp.program import BOUND, Linear, Number, Point, Program
-from .._sdp.solver import Problem, Units
+from .._sdp.solver import ScaledProgram, Units
 from .model import Model
 
 if TYPE_CHECKING:
@@ -45,19 +45,19 @@ class Argument(ABC):
 
     def prove(self, bound: float) -> "Proof | None":
         """A proof of `bound` that has passed the exact check, if one is found."""
-        problem = Problem(self.program(self.question.floats, bound), self.units(bound))
-        proofs = (Proof(self, bound, point) for point in proposals.candidates(problem))
+        scaled = ScaledProgram(self.program(self.question.floats, bound), self.units(bound))
+        proofs = (Proof(self, bound, point) for point in proposals.candidates(scaled))
         return next(filter(Proof.holds, proofs), None)
 
     def margin(self, bound: float) -> float:
         """Positive if the solver thinks that `bound` can be proved."""
         program = self.relaxation(self.question.floats, bound)
-        return proposals.margin(Problem(program, self.units(bound)))
+        return proposals.margin(ScaledProgram(program, self.units(bound)))
 
     def minimum(self, least: float) -> float:
         """The solver's least bound, if that enters linearly and is `least` or more; or ``inf``."""
-        problem = Problem(self.relaxation(self.question.floats, None), self.units(least))
-        proposal = problem.minimize(BOUND)
+        scaled = ScaledProgram(self.relaxation(self.question.floats, None), self.units(least))
+        proposal = scaled.minimize(BOUND)
         return max(proposal.objective, least) if proposal else math.inf
 
     def prove_start(self) -> "Proof | None":

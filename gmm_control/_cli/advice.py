@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .._design.problem import BATCH_RESERVE
+from .._design.setting import BATCH_RESERVE
 
 #: What a Hessian alone can say of minibatches.
 GAUSSIAN = (

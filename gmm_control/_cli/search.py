@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .._design.problem import OBJECTIVES
+from .._design.setting import OBJECTIVES
 
 
 def add_search(parser: ArgumentParser, demands: Any) -> None:

@@ -14,7 +14,7 @@ from .closed_form import ClosedForm
 from .constraints import MAX_BACKOFF, ModeConstraints
 from .families import Family
 from .measures import MEASURES, Caps, without
-from .problem import Problem
+from .setting import Setting
 
 _FIGURES: dict[str, Callable[..., float]] = {
     "rate": convergence_rate,
@@ -25,7 +25,7 @@ _FIGURES: dict[str, Callable[..., float]] = {
 
 
 class Analysis:
-    """The values of methods for one problem, by their names in `MEASURES`.
+    """The values of methods for one setting, by their names in `MEASURES`.
 
     Users are promised `value`. A search follows `constraints`, and ranks by `estimate`.
     """
@@ -42,15 +42,15 @@ class Analysis:
     least_gap = EPS
     widest_margin = 1.0
 
-    def __init__(self, problem: Problem, tick: Callable[[], object]) -> None:
-        self.problem = problem
-        self.family = Family(problem.family, problem.curvatures.mu, problem.curvatures.L)
+    def __init__(self, setting: Setting, tick: Callable[[], object]) -> None:
+        self.setting = setting
+        self.family = Family(setting.family, setting.curvatures.mu, setting.curvatures.L)
         self.tick = tick
         self.value = self.estimate = cache(self._value)
         #: The best values of the measures that have one, and the tightest caps on them.
         self.ideals = {"gain": gain_floor(self.family.mu), "margin": self.widest_margin}
         self.tightest = {n: MEASURES[n].eased(v, self.tolerance) for n, v in self.ideals.items()}
-        self._modes = lru_cache(4)(partial(ModeConstraints, problem=problem))  # one gradient's
+        self._modes = lru_cache(4)(partial(ModeConstraints, setting=setting))  # one gradient's
 
     def cost(self, name: str, method: Method) -> float:
         """Of the `estimate`."""
@@ -85,7 +85,7 @@ class Analysis:
 
     def known(self, goal: str, caps: Caps) -> Method | None:
         """The closed form for rate and gain alone, if it happens to meet the other caps."""
-        if self.problem.delay or goal not in ("rate", "gain"):
+        if self.setting.delay or goal not in ("rate", "gain"):
             return None
         front = ClosedForm(self.family)
         gain = caps.get("gain", math.inf)
@@ -94,8 +94,8 @@ class Analysis:
         return method if not others or self.meets(method, others) else None
 
     def _value(self, name: str, method: Method) -> float:
-        running = self.problem.running(method)
+        running = self.setting.running(method)
         if name in _FIGURES:
-            return _FIGURES[name](running, self.problem.curvatures)
-        noise = minibatch_noise(running, self.problem.data)
-        return noise.critical_size if name == "batch" else noise.level(self.problem.batch or 0)
+            return _FIGURES[name](running, self.setting.curvatures)
+        noise = minibatch_noise(running, self.setting.data)
+        return noise.critical_size if name == "batch" else noise.level(self.setting.batch or 0)

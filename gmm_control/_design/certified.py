@@ -20,7 +20,7 @@ from .._method.momentum import Method
 from .._method.tunings import triple_momentum
 from .analysis import Analysis
 from .measures import MEASURES, Caps
-from .problem import Problem
+from .setting import Setting
 
 _CERTIFY: dict[str, Callable] = {"rate": certify_rate, "gain": certify_gain, "noise": certify_noise}
 _ESTIMATE = {"gain": estimates.estimated_gain, "noise": estimates.estimated_noise_gain}
@@ -44,8 +44,8 @@ class CertifiedAnalysis(Analysis):
     least_gap = 1e-9  # the solver resolves no slower rate
     widest_margin = 1 - 2 * _KEPT_SPEED  # an error as large as the gradient can cancel it
 
-    def __init__(self, problem: Problem, tick: Callable[[], object]) -> None:
-        super().__init__(problem, tick)
+    def __init__(self, setting: Setting, tick: Callable[[], object]) -> None:
+        super().__init__(setting, tick)
         self.tightest["margin"] = self.widest_margin
         self.estimate = cache(self._estimate)
         self._on_quadratics = super()._value
@@ -61,7 +61,7 @@ class CertifiedAnalysis(Analysis):
     def known(self, goal: str, caps: Caps) -> Method | None:
         """No method is faster on the class than triple momentum."""
         name, mu, L = self.family
-        if goal != "rate" or self.problem.delay or (name != "gmm" and mu < L):
+        if goal != "rate" or self.setting.delay or (name != "gmm" and mu < L):
             return None
         method = triple_momentum(mu, L)
         return method if not caps or self.meets(method, caps) else None
@@ -73,7 +73,7 @@ class CertifiedAnalysis(Analysis):
 
     def _value(self, name: str, method: Method) -> float:
         self.tick()
-        subject = self.problem.running(method), self.problem.curvatures
+        subject = self.setting.running(method), self.setting.curvatures
         if name in _CERTIFY:
             return _CERTIFY[name](*subject).upper
         if name != "margin":
@@ -85,7 +85,7 @@ class CertifiedAnalysis(Analysis):
 
     def _estimate(self, name: str, method: Method) -> float:
         """What a certificate will prove, but to enough digits for a derivative."""
-        subject = self.problem.running(method), self.family.mu, self.family.L
+        subject = self.setting.running(method), self.family.mu, self.family.L
         if name in _ESTIMATE:
             return GAIN_FACTOR * _ESTIMATE[name](*subject)
         if name not in self._last_share or (gap := 1 - self._on_quadratics("rate", method)) <= 0:

@@ -13,7 +13,7 @@ from .analysis import Analysis
 from .front import ParetoFront
 from .measures import Caps
 from .optimum import best, front, open_analysis, optimum
-from .problem import BATCH_RESERVE, Problem, read_problem
+from .setting import BATCH_RESERVE, Setting, read_setting
 
 _AMPLE = 1.01  # of the least batch, so that a second search surely finds the rate there
 
@@ -95,10 +95,10 @@ def fastest_method(
     >>> round(gmm.convergence_rate(gmm.fastest_method(0.5, 30, margin=0.5), [0.5, 30]), 6)
     0.871625
     """
-    problem = read_problem(mu, L, family, objective, delay, batch)
-    with open_analysis(problem, progress) as analysis:
-        caps = problem.caps() | _read_caps(analysis, gain, noise, margin)
-        return _named(best(analysis, "rate", caps), problem)
+    setting = read_setting(mu, L, family, objective, delay, batch)
+    with open_analysis(setting, progress) as analysis:
+        caps = setting.caps() | _read_caps(analysis, gain, noise, margin)
+        return _named(best(analysis, "rate", caps), setting)
 
 
 @takes_curvatures
@@ -152,12 +152,12 @@ def most_robust_method(
     >>> round(gmm.noise_gain(gmm.most_robust_method(0.5, 30, 0.9, measure="noise"), [0.5, 30]), 4)
     0.1624
     """
-    problem = read_problem(mu, L, family, objective, delay, batch)
-    problem.check_measure(measure)
+    setting = read_setting(mu, L, family, objective, delay, batch)
+    setting.check_measure(measure)
     if (rate := checks.real("rate", rate)) >= 1:
         raise ValueError(f"rate must be below 1 for a method to converge, got {rate}")
-    caps = problem.caps() | ({"rate": rate} if rate > 0 else {})
-    with open_analysis(problem, progress) as analysis:
+    caps = setting.caps() | ({"rate": rate} if rate > 0 else {})
+    with open_analysis(setting, progress) as analysis:
         method = best(analysis, measure if rate > 0 else "rate", caps)
         if (reached := analysis.value("rate", method)) > rate + analysis.rate_tolerance(rate):
             more = "".join(f", {key}={n}" for key, n in (("delay", delay), ("batch", batch)) if n)
@@ -166,7 +166,7 @@ def most_robust_method(
                 f"objective={objective!r}{more} is {reached}; ask for that or more"
                 + (_larger_batch(analysis, rate) if batch and rate > 0 else "")
             )
-    return _named(method, problem)
+    return _named(method, setting)
 
 
 @takes_curvatures
@@ -211,17 +211,17 @@ def pareto_front(
     >>> front.rate.round(4).tolist(), front.gain.round(4).tolist()
     ([0.8044, 0.7808, 0.7778], [1.0, 2.8284, 8.0])
     """
-    problem = read_problem(mu, L, family, objective, delay, batch)
-    problem.check_measure(measure)
+    setting = read_setting(mu, L, family, objective, delay, batch)
+    setting.check_measure(measure)
     if points is None:
-        points = 6 if objective == "convex" else 12 if problem.delay else 50
-    with open_analysis(problem, progress) as analysis:
+        points = 6 if objective == "convex" else 12 if setting.delay else 50
+    with open_analysis(setting, progress) as analysis:
         methods = front(analysis, measure, checks.count("points", points, 2, 10_000))
         table = [[analysis.value(name, m) for m in methods] for name in ("rate", "gain", measure)]
     rates, gains, values = checks.frozen(np.array(table))
-    named = tuple(_named(method, problem) for method in methods)
-    setting = family, objective, analysis.family.mu, analysis.family.L, problem.delay, problem.batch
-    return ParetoFront(rates, gains, values, named, measure, *setting, problem)
+    named = tuple(_named(method, setting) for method in methods)
+    asked = family, objective, analysis.family.mu, analysis.family.L, setting.delay, setting.batch
+    return ParetoFront(rates, gains, values, named, measure, *asked, setting)
 
 
 def _read_caps(
@@ -259,6 +259,6 @@ def _larger_batch(analysis: Analysis, rate: float) -> str:
     return f", or for batch={math.ceil(_AMPLE * BATCH_RESERVE * analysis.value('batch', method))}"
 
 
-def _named(method: Method, problem: Problem) -> Method:
-    kind = "designed" if problem.objective == "quadratic" else "certified"
-    return replace(method, name=f"{kind} {problem.family.upper()}")
+def _named(method: Method, setting: Setting) -> Method:
+    kind = "designed" if setting.objective == "quadratic" else "certified"
+    return replace(method, name=f"{kind} {setting.family.upper()}")

@@ -19,7 +19,7 @@ from .._mode import mode_of, mode_type
 from .._mode.interface import Mode
 from .._mode.sampling import TIE
 from .measures import TINY
-from .problem import Problem
+from .setting import Setting
 
 #: No search is asked to keep a constraint above this: a design that needs more is not worth having.
 MAX_BACKOFF = 2e-3
@@ -28,14 +28,14 @@ MAX_BACKOFF = 2e-3
 class ModeConstraints:
     """Of one method. Each of `MEASURES` has a function here, from its cap to its constraints."""
 
-    def __init__(self, method: Method, problem: Problem) -> None:
+    def __init__(self, method: Method, setting: Setting) -> None:
         self._method = method
-        self._problem = problem
-        self._running = problem.running(method)
-        self._mu, self._L = problem.curvatures.mu, problem.curvatures.L
+        self._setting = setting
+        self._running = setting.running(method)
+        self._mu, self._L = setting.curvatures.mu, setting.curvatures.L
         self._ends = [mode_of(self._running, end) for end in (self._mu, self._L)]
-        if problem.batch:
-            self._noise = minibatch_noise(self._running, problem.data)
+        if setting.batch:
+            self._noise = minibatch_noise(self._running, setting.data)
 
     def rate(self, cap: float) -> list[float]:
         """No real pole has passed `cap` or ``-cap``, and no two poles have passed its circle."""
@@ -43,7 +43,7 @@ class ModeConstraints:
         for mode in self._ends:
             poles = sorted(mode.poles().tolist(), key=abs)
             # A delayed gradient descent has lost a pole at 0.
-            poles = [0] * (2 + self._problem.delay - len(poles)) + poles
+            poles = [0] * (2 + self._setting.delay - len(poles)) + poles
             constraints += [
                 math.prod([cap - z for z in poles]).real / mode.at_one,
                 math.prod([cap + z for z in poles]).real,
@@ -62,7 +62,7 @@ class ModeConstraints:
         constraints = _above_ideal(1 / cap, self._gradient_gains, 1.0)
         if cap > 1 - 2 * TIE:  # the response at L starts from 1 at omega = 0, so it must bend down
             damping = 1 - self._method.beta
-            lag = 1 + damping * (self._problem.delay - self._method.nu - 0.5)
+            lag = 1 + damping * (self._setting.delay - self._method.nu - 0.5)
             constraints.append(1 - 2 * self._ends[1].at_one * lag / (damping * damping or EPS))
         return constraints
 
@@ -72,7 +72,7 @@ class ModeConstraints:
 
     def minibatch(self, cap: float) -> list[float]:
         """Far outside the cap on the critical size, a larger batch keeps the level finite."""
-        level = self._noise.level(max(self._problem.batch or 0, 2 * self._noise.critical_size))
+        level = self._noise.level(max(self._setting.batch or 0, 2 * self._noise.critical_size))
         return [cap / (level or TINY) - self._one_if_stable()]
 
     def _one_if_stable(self) -> float:

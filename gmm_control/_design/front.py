@@ -13,7 +13,7 @@ from .._method.tunings import standard_methods
 from .._plots.tradeoffs import plot_tradeoffs
 from .measures import MEASURES
 from .optimum import open_analysis
-from .problem import Problem
+from .setting import Setting
 
 _SHOWN = 12  # rows of a printed front, which then fits on a screen beside its code
 
@@ -47,7 +47,7 @@ class ParetoFront(Result):
     L: float
     delay: int
     batch: int | None
-    _problem: Problem = field(repr=False)
+    _setting: Setting = field(repr=False)
 
     def to_pandas(self) -> Any:
         """A `pandas.DataFrame` with the rate, the measure, the gain, alpha, beta and nu."""
@@ -69,7 +69,7 @@ class ParetoFront(Result):
         control.ControlPlot
         """
         methods = standard_methods(self.mu, self.L).values() if checks.flag("named", named) else ()
-        with open_analysis(self._problem, False) as analysis:
+        with open_analysis(self._setting, False) as analysis:
             value = analysis.value
             marks = [(str(m.name), value("rate", m), value(self.measure, m)) for m in methods]
         name = f"{self.family.upper()} front{', certified' if self.objective == 'convex' else ''}"

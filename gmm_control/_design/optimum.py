@@ -14,7 +14,7 @@ from .._method.momentum import Method
 from .analysis import Analysis
 from .certified import CertifiedAnalysis
 from .measures import MEASURES, Caps, without
-from .problem import Problem
+from .setting import Setting
 from .sqp import search
 from .starts import starts
 
@@ -25,17 +25,17 @@ _SLOW_END = 100  # times the steps of the fastest; there ends a front whose meas
 
 
 @contextmanager
-def open_analysis(problem: Problem, progress: bool | None) -> Iterator[Analysis]:
+def open_analysis(setting: Setting, progress: bool | None) -> Iterator[Analysis]:
     """The analysis for one design, whose searches show their progress."""
     if progress is not None:
         progress = checks.flag("progress", progress)
-    certified = problem.objective == "convex"
+    certified = setting.objective == "convex"
     title = "certified design" if certified else "design"
     shown_from = time.monotonic() + (0 if certified or progress else _PATIENCE)
     with ExitStack() as stack:
         bar = cache(lambda: stack.enter_context(progress_bar(progress, title)))
         kind = CertifiedAnalysis if certified else Analysis
-        yield kind(problem, lambda: time.monotonic() < shown_from or bar().update())
+        yield kind(setting, lambda: time.monotonic() < shown_from or bar().update())
 
 
 def best(analysis: Analysis, goal: str, caps: Caps) -> Method:
@@ -63,7 +63,7 @@ def best(analysis: Analysis, goal: str, caps: Caps) -> Method:
 
 def front(analysis: Analysis, measure: str, points: int) -> list[Method]:
     """Methods that none beats in both rate and `measure`, from the most robust to the fastest."""
-    caps = analysis.problem.caps()
+    caps = analysis.setting.caps()
     fastest = best(analysis, "rate", caps)
     if (robust := analysis.ideals.get(measure)) is None:
         slow = 1 - (1 - analysis.value("rate", fastest)) / _SLOW_END
@@ -100,7 +100,7 @@ def optimum(analysis: Analysis, goal: str, caps: Caps) -> Method:
 def _last_resort(analysis: Analysis, caps: Caps) -> Method:
     """The slowest gradient descent that can be judged, or an error that names a cap it misses."""
     _, mu, L = analysis.family
-    method = Method(min(analysis.least_gap, mu / L / (1 + analysis.problem.delay)) / mu)
+    method = Method(min(analysis.least_gap, mu / L / (1 + analysis.setting.delay)) / mu)
     if not analysis.meets(method, {}):
         raise ValueError(
             f"no method could be certified at kappa = {L / mu:.6g}, which is too large for the "

@@ -51,7 +51,7 @@ def starts(analysis: Analysis, goal: str, caps: Caps, known: list[Method]) -> li
 def _standard(analysis: Analysis, goal: str, caps: Caps, known: list[Method]) -> list[Method]:
     """A critically damped method and gradient descent: at the rate, or as fast as allowed."""
     name, mu, L = analysis.family
-    lag = 1 + analysis.problem.delay
+    lag = 1 + analysis.setting.delay
     descent = partial(_slowed, analysis, lambda gap: Method(gap / mu), mu / L / lag, 0.0)
     if name == "gd":
         return known or descent(caps)
@@ -89,7 +89,7 @@ def _in_narrow_basins(analysis: CertifiedAnalysis, caps: Caps) -> list[Method]:
     # robustness as its rate nears that of triple momentum.
     fastest = 1 - math.sqrt(mu / L)
     slowest = slowest_accelerated_rate(mu, L)
-    if name != "gmm" or analysis.problem.delay or slowest <= fastest:
+    if name != "gmm" or analysis.setting.delay or slowest <= fastest:
         return []
 
     def accelerated(excess: float) -> Method:

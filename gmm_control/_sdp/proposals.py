@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from .program import Point
-from .solver import Problem, Proposal
+from .solver import Proposal, ScaledProgram
 
 _T = TypeVar("_T")
 
@@ -15,15 +15,15 @@ _MAGNIFICATIONS = (1e-4, 1e-7, 1e-10)  # each gains three digits, until the floa
 _MAGNIFIABLE = 300  # unknowns. A magnified program is dense: at 700 one solve takes a minute
 
 
-def candidates(problem: Problem) -> Iterator[Point]:
+def candidates(scaled: ScaledProgram) -> Iterator[Point]:
     """Points that may meet the program; each costs another solve."""
-    return (proposal.point for proposal in _proposals(problem) if proposal.objective > -_NOISE)
+    return (proposal.point for proposal in _proposals(scaled) if proposal.objective > -_NOISE)
 
 
-def margin(problem: Problem) -> float:
+def margin(scaled: ScaledProgram) -> float:
     """Positive if the solver thinks that the program can be met."""
     found = -1.0
-    for proposal in _proposals(problem):
+    for proposal in _proposals(scaled):
         found = proposal.objective
         if abs(found) > _NOISE:
             break
@@ -48,15 +48,15 @@ def least_success(
     return found
 
 
-def _proposals(problem: Problem) -> Iterator[Proposal]:
+def _proposals(scaled: ScaledProgram) -> Iterator[Proposal]:
     """Ever more accurate central points, for as long as the program may be feasible."""
-    proposal = problem.center()
+    proposal = scaled.center()
     for threshold in _MAGNIFICATIONS:
         if proposal is None:
             return
         yield proposal
-        if proposal.objective < _HOPELESS or len(problem.unknowns) > _MAGNIFIABLE:
+        if proposal.objective < _HOPELESS or len(scaled.unknowns) > _MAGNIFIABLE:
             return
-        proposal = problem.refine(proposal, threshold)
+        proposal = scaled.refine(proposal, threshold)
     if proposal:
         yield proposal

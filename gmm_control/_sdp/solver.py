@@ -23,7 +23,7 @@ class Proposal(NamedTuple):
     objective: float
 
 
-class Problem:
+class ScaledProgram:
     """A program of floats as scaled matrices: ``constant + matrix @ unknowns`` lies in a cone.
 
     The rows are the signs, then the function values, then one packed matrix for each condition.

@@ -7,7 +7,7 @@ import numpy as np
 from .._algebra.rational import Rational, System
 from .._base import checks
 from .._curvature.interval import takes_curvatures
-from .._design.problem import OBJECTIVES
+from .._design.setting import OBJECTIVES
 from .._method.plant import read_plant
 from .factored import Factored
 from .pick import best_rate

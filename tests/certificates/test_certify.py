@@ -202,13 +202,13 @@ def test_a_tampered_certificate_fails(certify, monkeypatch):
 
 
 def test_the_solver_is_not_trusted(monkeypatch):
-    from gmm_control._sdp.solver import Problem, Proposal
+    from gmm_control._sdp.solver import Proposal, ScaledProgram
 
     def lie(problem, *_):
         return Proposal(dict.fromkeys(problem.unknowns, 1.0), 1.0)
 
     for name in ("center", "refine", "minimize"):
-        monkeypatch.setattr(Problem, name, lie)
+        monkeypatch.setattr(ScaledProgram, name, lie)
     for certify in (gmm.certify_gain, gmm.certify_rate):
         assert certify(gmm.nesterov(1, 10), 1, 10).status == "undecided"
 

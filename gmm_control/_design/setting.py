@@ -22,7 +22,7 @@ BATCH_RESERVE = 4
 _LARGEST_KAPPA = 1e15  # beyond it, the rate of gradient descent rounds to 1
 
 
-class Problem(NamedTuple):
+class Setting(NamedTuple):
     """Where a method has to work, and from which family it comes."""
 
     curvatures: Interval
@@ -46,10 +46,10 @@ class Problem(NamedTuple):
             raise ValueError("measure 'minibatch' needs the size of the batches; give batch too")
 
 
-def read_problem(
+def read_setting(
     mu: float | Curvatures, L: float, family: str, objective: str, delay: int, batch: int | None
-) -> Problem:
-    """The problem that these arguments of a design function describe."""
+) -> Setting:
+    """The setting that these arguments of a design function describe."""
     curvatures = as_interval(mu, L)
     if curvatures.kappa > _LARGEST_KAPPA:
         raise ValueError(
@@ -61,11 +61,11 @@ def read_problem(
     order = MAX_ORDER if objective == "convex" else limits.ORDER
     delay = checks.count("delay", delay, least=0, most=order - 2)
     if batch is None:
-        return Problem(curvatures, family, objective, delay)
+        return Setting(curvatures, family, objective, delay)
     batch = check_batch(batch)
     if not isinstance(mu, Quadratic | Regression):
         raise TypeError(
             "batch needs the data; in place of mu and L, pass the objective of "
             "problems.ridge_regression, or for Gaussian features pass Quadratic(hessian)"
         )
-    return Problem(curvatures, family, objective, delay, batch, minibatch_data(mu))
+    return Setting(curvatures, family, objective, delay, batch, minibatch_data(mu))

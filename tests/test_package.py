@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import gmm_control as gmm
@@ -62,6 +63,21 @@ def test_each_package_imports_only_what_the_table_allows():
         own = path.relative_to(SOURCE).parts[0].removesuffix(".py")
         if own not in GATHERERS:
             assert set(imported_layers(path)) <= {"_base", *MAY_IMPORT[own].split()}, path
+
+
+def imported_modules(path):
+    """Also those that only a type checker or a function imports."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            place = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            files = [place, *(place / name.name for name in node.names)]
+            yield from (file.with_suffix(".py") for file in files)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    imports = {path: set(imported_modules(path)) for path in SOURCE.rglob("*.py")}
+    order = list(TopologicalSorter(imports).static_order())  # which raises for a circle
+    assert order.index(SOURCE / "_base/checks.py") < order.index(SOURCE / "_method/linear.py")
 
 
 def test_few_private_modules_lie_at_the_top():

@@ -16,9 +16,10 @@ from scipy.optimize import minimize_scalar
 from .._base.checks import EPS
 from .._sdp.program import ONE, Number, Program, times_bound
 from .._sdp.solver import Units
+from .claim import root_above
 from .interpolation import Demand, Interpolation
 from .model import Model
-from .proofs import Argument, Proof, root_above
+from .proofs import Argument, Proof
 from .window import storage, unroll, until_last_point
 
 # Of the speed at the best rate, the best share to give up is about 1 / log(1 / tolerance) for

@@ -2,7 +2,7 @@
 
 The storage function V holds the state and `memory` steps from it, after Van Scoy and Lessard, "The
 speed-robustness trade-off for first-order methods with additive gradient noise", arXiv:2109.05059.
-It must meet two conditions, whose terms the `Question` gives::
+It must meet two conditions, whose terms the `Claim` gives::
 
     V[k+1] <= decay * V[k] + supply
     0 <= V[k] + offset
@@ -18,7 +18,7 @@ from typing import NamedTuple
 from .._sdp.program import Condition, Linear, Number, Program, added, symbol, total
 from .._sdp.solver import Units
 from .model import Model
-from .proofs import Certifier, Proof, Storage
+from .proofs import Argument, Proof
 from .window import (
     Sample,
     Step,
@@ -43,7 +43,7 @@ class Demand(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Interpolation(Certifier):
+class Interpolation(Argument):
     """V falls as the question asks, and is bounded below."""
 
     memory: int
@@ -90,9 +90,6 @@ class Interpolation(Certifier):
     def units(self, bound: float) -> Units:
         order = self.question.exact.recursion.order
         return [sizes.units(order, self.memory) for sizes in self.question.sizes(bound)]
-
-    def storage(self, proof: Proof) -> Storage:
-        return self.question.storage(self, proof)
 
     def form(self, proof: Proof) -> Linear:
         """The V of a proof, exactly, in terms of the gradients and the values of f itself."""

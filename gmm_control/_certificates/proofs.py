@@ -6,18 +6,15 @@ A *bound* is what a program proves, in the units of a `Model`: a rate, or a squa
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .._sdp import proposals
 from .._sdp.exact import holds
 from .._sdp.program import BOUND, Linear, Number, Point, Program
 from .._sdp.solver import ScaledProgram, Units
+from .claim import Claim
 from .model import Model
-
-if TYPE_CHECKING:
-    from .question import Question
 
 # The least start lies on the boundary of its program. It matters less than the bound, so it is
 # sought less closely; but it is sought far, as any finite one is of use.
@@ -29,7 +26,7 @@ _START_CLOSENESS = 1.5
 class Argument(ABC):
     """A way to prove bounds."""
 
-    question: "Question"
+    question: Claim
 
     @abstractmethod
     def program(self, model: Model, bound: Number | None) -> Program:
@@ -105,11 +102,3 @@ class Storage(NamedTuple):
     form: Linear  #: in the signals of `lyapunov`, with gradients and values over L
     start: Number  #: ``inf`` if no bound was found
     proof: Proof
-
-
-def root_above(square: Fraction) -> float:
-    """The root of `square`, rounded up. The square itself may be past the range of floats."""
-    root = float((Decimal(square.numerator) / square.denominator).sqrt())
-    while Fraction(root) ** 2 < square:
-        root = math.nextafter(root, math.inf)
-    return root

@@ -1,4 +1,4 @@
-"""A question about a method on the class: what `Interpolation` must prove, and how to find it.
+"""A question about a method on the class: a `Claim`, and how to find its proof.
 
 Each file of `questions` has one. The defaults here suit a gain, whose square enters its program
 linearly, so that one solve finds the least.
@@ -6,25 +6,19 @@ linearly, so that one solve finds the least.
 
 import itertools
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from .._base import checks
-from .._curvature.interval import Interval
-from .._method.linear import AnyMethod, MethodLike, as_method
+from .._method.linear import AnyMethod
 from .._method.momentum import Method
-from .._sdp.program import Condition, Number
 from .._sdp.proposals import least_success
+from .claim import Claim
 from .interpolation import Interpolation
-from .model import Model
-from .proofs import Argument, Proof, Storage, root_above
-from .quadratics import Feedback, diverges, slowest_feedback
-from .units import Sizes
-from .window import Step
+from .proofs import Argument, Certifier, Proof, Storage
 
 #: The largest memory, and the largest order of a method. A proof takes milliseconds at memory 1
 #: and order 2, and ten seconds or more at both limits.
@@ -36,7 +30,16 @@ GAIN_FACTOR = 1.0005
 _MORE_FACTORS = (1.0015, 1.1, 4.0, 100.0)
 _CLOSENESS = 1.001
 _LESS_GAIN = 1.0002  # what counts as help from more memory; it is well within `GAIN_FACTOR`
-_HUGE = 1e50  # the programs multiply up to six such numbers
+
+
+@dataclass(frozen=True)
+class MainArgument(Interpolation, Certifier):
+    """`Interpolation` for the bound of a certificate, whose question knows how V is scaled."""
+
+    question: "Question"
+
+    def storage(self, proof: Proof) -> Storage:
+        return self.question.storage(self, proof)
 
 
 class Estimate(NamedTuple):
@@ -46,120 +49,24 @@ class Estimate(NamedTuple):
     bound: float
 
 
-class Question(ABC):
-    """A figure of a method, over all L-smooth, mu-strongly convex functions."""
+class Question(Claim):
+    """A claim, with the search for the least bound that can be proved."""
 
-    name: ClassVar[str]  #: of the figure, in a sentence
-    premise = ""  #: what opens that sentence
     #: The first memory of a proof, and those that are tried next. Past 5, most figures improve too
     #: little for their time.
     memories: Sequence[int] = (1, 3, 5)
-    is_strict: ClassVar[bool] = False  #: whether V must be positive definite
-    relative_error = 0.0
-
-    def __init__(self, method: MethodLike, mu: float, L: float, constrained: bool = False) -> None:
-        self.method = as_method(method)
-        self.constrained = checks.flag("constrained", constrained)
-        if self.constrained:
-            require_place_for_prox(self.method)
-            self.premise = "with any convex constraint or penalty, "
-        self.curvatures = Interval(mu, L)
-        self.mu, self.L = self.curvatures.mu, self.curvatures.L
-        self.exact = replace(Model.of(self.method, self.mu, self.L), constrained=self.constrained)
-        self._estimates: dict[int, Estimate] = {}
 
     @cached_property
-    def floats(self) -> Model:
-        """`exact` for the solver."""
-        return self.exact.rounded()
-
-    # On quadratics
-
-    @property
-    @abstractmethod
-    def lower(self) -> float:
-        """The figure on the worst quadratic."""
-
-    @cached_property
-    def slowest(self) -> tuple[float, Feedback]:
-        """The rate on the worst quadratic, under the worst relative error; and those two."""
-        return slowest_feedback(self.method, self.curvatures, self.relative_error)
-
-    @property
-    def quadratic_rate(self) -> float:
-        """The rate of `slowest`."""
-        return self.slowest[0]
-
-    def diverges_on_a_quadratic(self) -> bool:
-        """Whether that is shown, in exact arithmetic."""
-        return diverges(self.method, self.curvatures, self.relative_error, self.slowest[1])
-
-    def is_tractable(self) -> bool:
-        """Whether it converges on quadratics, with coefficients far from overflow and underflow."""
-        if self.quadratic_rate >= 1 or self.lower == math.inf:
-            return False
-        system = self.exact.system
-        return abs(system.B).max() * self.exact.m > 1 / _HUGE and abs(system.C).max() < _HUGE
-
-    # Between the figure and the bound of its program
-
-    @property
-    def unit(self) -> Fraction:
-        """The bound that stands for a figure of 1."""
-        return Fraction(self.L)
-
-    @property
-    def least(self) -> float:
-        """`lower` as a bound, which no proof can beat."""
-        return float(Fraction(self.lower) ** 2 * self.unit)
-
-    def upper(self, bound: Number) -> float:
-        """The figure that a bound stands for, rounded up."""
-        return root_above(Fraction(bound) / self.unit)
-
-    def implies(self, bound: Fraction, upper: float) -> bool:
-        """Whether a proof of `bound` shows that the figure is at most `upper`."""
-        return bound <= Fraction(upper) ** 2 * self.unit
-
-    def significant(self, figure: float) -> float:
-        """The part of a figure whose first digits are worth showing."""
-        return figure
-
-    # The terms of `Interpolation`
-
-    def decay(self, model: Model, bound: Number | None) -> Number:
-        """The factor by which V must shrink in a step."""
-        return 1
-
-    def supply(self, model: Model, step: Step, bound: Number | None) -> Condition:
-        """What V may gain in a step."""
+    def _estimates(self) -> dict[int, Estimate]:
         return {}
-
-    def offset(self, model: Model, step: Step, bound: Number | None) -> Condition:
-        """What is added to V where it must not be negative. `step` follows those of V."""
-        return {}
-
-    def inequalities(self, model: Model, step: Step) -> Condition:
-        """Forms in the error of a step that are never positive."""
-        return {}
-
-    def equations(self, steps: Sequence[Step]) -> Condition:
-        """Forms in the error of the last of these steps that are zero, or zero in the mean."""
-        return {}
-
-    @abstractmethod
-    def sizes(self, bound: float) -> tuple[Sizes, Sizes]:
-        """Of the signals in the change of V, and in V."""
 
     @abstractmethod
     def storage(self, argument: Interpolation, proof: Proof) -> Storage:
         """V, scaled as the certificate describes it."""
 
-    # Finding a proof
-
     def argument(self, memory: int) -> Interpolation:
         """The best with this memory."""
-        return Interpolation(self, memory)
+        return MainArgument(self, memory)
 
     def least_bound(self, argument: Argument) -> float:
         """The solver's view, unproved; ``inf`` if it finds none."""

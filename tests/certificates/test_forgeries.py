@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import gmm_control as gmm
+from gmm_control._certificates.claim import root_above
 from gmm_control._certificates.envelope import FromRest
 from gmm_control._certificates.interpolation import Interpolation
 from gmm_control._certificates.model import Model
-from gmm_control._certificates.proofs import Proof, root_above
+from gmm_control._certificates.proofs import Proof
 from gmm_control._certificates.quadratics import Feedback, diverges, is_stable
 from gmm_control._certificates.questions.gain import GainQuestion
 from gmm_control._certificates.questions.peak_to_peak import PeakQuestion

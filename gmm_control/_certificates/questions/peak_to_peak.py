@@ -27,12 +27,13 @@ from ..._mode.sampling import maximize
 from ..._sdp.program import ONE, Condition, Number, added, symbol, times_bound
 from ..._sdp.solver import Units
 from ..certificate import Certificate, certify
+from ..claim import root_above
 from ..coordinates import System
 from ..envelope import Envelope, FromRest, best_envelope, best_rates
 from ..interpolation import Demand, Interpolation
 from ..model import Model
-from ..proofs import Proof, Storage, root_above
-from ..question import Question
+from ..proofs import Proof, Storage
+from ..question import MainArgument, Question, require_place_for_prox
 from ..units import Sizes, rate_sizes
 from ..window import Step
 from .rate import RateQuestion
@@ -106,7 +107,7 @@ class PeakQuestion(Question):
 
     def argument(self, memory: int) -> Interpolation:
         def at(rate: float) -> Interpolation:
-            return Interpolation(self.with_rate(rate), memory)
+            return MainArgument(self.with_rate(rate), memory)
 
         rates = best_rates(self.fastest(memory), lambda rate: math.log(self.least_bound(at(rate))))
         return at(rates[0] if rates else self.quadratic_rate)
@@ -219,7 +220,10 @@ def certify_peak_to_peak(
     >>> round(certificate.lower, 2), round(certificate.upper, 2)
     (1.0, 1.03)
     """
-    return certify(PeakToPeakCertificate, PeakQuestion(method, mu, L, constrained), memory)
+    question = PeakQuestion(method, mu, L, constrained)
+    if question.constrained:
+        require_place_for_prox(question.method)
+    return certify(PeakToPeakCertificate, question, memory)
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,12 @@ from ..._curvature.interval import takes_curvatures
 from ..._method.linear import MethodLike
 from ..._sdp.program import Condition, Number
 from ..certificate import Certificate, certify
+from ..claim import root_above
 from ..envelope import Envelope, FromRest, best_envelope
 from ..interpolation import Interpolation
 from ..model import Model
-from ..proofs import Argument, Proof, Storage, root_above
-from ..question import Question
+from ..proofs import Argument, Proof, Storage
+from ..question import Question, require_place_for_prox
 from ..units import Sizes, rate_sizes
 from ..window import Step
 
@@ -259,6 +260,7 @@ def certify_rate(
     >>> gmm.certify_rate(gmm.triple_momentum(1, 10), 1, 10, constrained=True).iterations(1e-2)
     18
     """
-    return certify(
-        RateCertificate, RateQuestion(method, mu, L, relative_error, constrained), memory
-    )
+    question = RateQuestion(method, mu, L, relative_error, constrained)
+    if question.constrained:
+        require_place_for_prox(question.method)
+    return certify(RateCertificate, question, memory)

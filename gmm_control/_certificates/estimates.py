@@ -22,10 +22,15 @@ def estimated_noise_gain(method: AnyMethod, mu: float, L: float) -> float:
 
 
 def rate_margin(
-    method: AnyMethod, mu: float, L: float, rate: float, relative_error: float = 0.0
+    method: AnyMethod,
+    mu: float,
+    L: float,
+    rate: float,
+    relative_error: float = 0.0,
+    constrained: bool = False,
 ) -> float:
     """Positive if `rate` seems provable. A certificate needs up to `rate_tolerance` more."""
-    return RateQuestion(method, mu, L, relative_error).argument(1).margin(rate)
+    return RateQuestion(method, mu, L, relative_error, constrained).argument(1).margin(rate)
 
 
 def _estimated(question: Question) -> float:

@@ -22,7 +22,7 @@ class Model:
     relative_error: Number = 0
     has_errors: bool = False
     charges_value: bool = False  #: whether ``f(x) - f*`` is charged to the errors
-    constrained: bool = False  #: whether a prox follows each step
+    constrained: bool = False  #: whether each reported point comes from a prox
     source: "Model | None" = field(default=None, compare=False)  #: what was rounded
 
     @classmethod

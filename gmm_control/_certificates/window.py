@@ -7,11 +7,12 @@ each ordered pair meets `_smooth_slack` >= 0 (Taylor, Hendrickx and Glineur, 201
 A constraint or a penalty is a convex g, and the prox adds its subgradient at the next x to the
 gradient. Both are measured from their values at the minimizer, where they cancel, so g is least
 there too. Only the points that a prox has returned are samples of g: nothing is assumed of x[0].
+So the prox acts where the method reports: on the iterate of a `Method`, or on a plant's input.
 
 A name is a pair of a signal and its step: "s" is the inner sequence, "v" its last step, "w" the
 error, and "u_y" and "phi_y" are the gradient and the value of phi at y; likewise at x.
-"u_g" and "phi_g" are those of g at the point where the step ends. A whitened state has "z1", "z2",
-and so on in place of the last steps, and there "t" is the gradient with its error.
+"u_g" and "phi_g" are those of g at the next x. A whitened state has "z1", "z2", and so on
+in place of the last steps, and there "t" is the gradient with its error.
 """
 
 import itertools
@@ -93,7 +94,8 @@ def unroll(
             free = [move := symbol(("v", j + 1)) if is_past else coasting - B[0] * total]
             error = 1 / B[0] * (coasting - move) - gradient if is_past else error
             following[:2] = [state[0] + move, move][: len(state)]
-        prox = [Sample(following[0], subgradient, symbol(("phi_g", j)))] if subgradient else []
+        returned = _weighted(C[1], following)
+        prox = [Sample(returned, subgradient, symbol(("phi_g", j)))] if subgradient else []
         steps.append(Step(state, samples, x, gradient, error, free, prox))
         state = following
     return steps

@@ -9,7 +9,7 @@ from scipy import signal
 from scipy.linalg import expm, matrix_balance
 
 from .._algebra.factors import ROUNDING, without_common_delay
-from .._algebra.polynomial import Polynomial, offsets, without_root_at_one
+from .._algebra.polynomial import Polynomial, exact, offsets, without_root_at_one
 from .._algebra.rational import (
     Rational,
     System,
@@ -22,7 +22,16 @@ from .._algebra.rational import (
 from .._algebra.timebase import Timebase, common_timebase, sampling_time
 from .._base import checks
 from .._base.checks import Array
-from .linear import LinearMethod, MethodLike, given_name, label, linear_method, loop_of
+from .linear import (
+    LinearMethod,
+    MethodLike,
+    given_name,
+    label,
+    linear_method,
+    loop_of,
+    recursion_of,
+    timebase_of,
+)
 from .loops import require_proper
 from .momentum import Method
 from .recursion import Recursion
@@ -156,6 +165,30 @@ def in_series(controller: Rational, plant: Rational, name: str | None = None) ->
             "-loop_tf(controller) for a method"
         )
     return linear_method(recursion, name, dt, keeps_poles=True)
+
+
+def reporting_input(controller: Rational, plant: Rational, name: str | None = None) -> LinearMethod:
+    """The loop of `in_series`, which reports the plant's input, times the plant's DC gain.
+
+    Its x[k+1] is the first input that the gradient of step k moves. A prox of that point therefore
+    stands for an input that saturates, in a controller that is conditioned by the rule of Hanus,
+    Kinnaert and Henrotte (1987): it goes on from the gradient that would have given that input.
+    """
+    loop = in_series(controller, plant)
+    if not plant.denominator.sum():
+        raise ValueError("plant has a pole at 1, so its input does not tell its steady state")
+    N, D, _ = recursion_of(loop).polynomials()
+    R = np.convolve(controller.numerator, plant.denominator)
+    if R[0] * R.sum() < 0:
+        raise ValueError(
+            "controller first moves the input away from where it settles, so it cannot be "
+            "conditioned; leave out its zeros outside the unit circle"
+        )
+    # Every polynomial is one in 1/z that is written from its first term, so zeros may be appended.
+    length = max(len(D), len(np.trim_zeros(R)))
+    N, D, R = (exact([*p, *[0] * length][:length]) for p in (N, D, R))
+    recursion = Recursion.of(np.trim_zeros(N, "f"), D, R)
+    return linear_method(recursion, name, timebase_of(loop), keeps_poles=True)
 
 
 def _as_system(name: str, system: Any) -> Any:

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from ..._base import checks
 from ..._curvature.interval import takes_curvatures
-from ..._method.linear import MethodLike
+from ..._method.linear import AnyMethod, MethodLike
 from ..._sdp.program import Condition, Number
 from ..certificate import Certificate, certify
 from ..claim import root_above
@@ -178,6 +178,13 @@ class RateCertificate(Certificate):
     @cached_property
     def _envelopes(self) -> dict[float, Envelope | None]:
         return {}
+
+
+def constrained_rate(
+    method: AnyMethod, mu: float, L: float, memory: int | None = None
+) -> RateCertificate:
+    """With a prox of the reported point, for a caller who knows that the method runs so."""
+    return certify(RateCertificate, RateQuestion(method, mu, L, constrained=True), memory)
 
 
 def fewest_steps(certificate: RateCertificate, tolerance: float) -> Envelope | None:

@@ -1,8 +1,8 @@
 """The manual's code runs and prints what it shows, and its names and links exist."""
 
 import doctest
-import inspect
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -13,15 +13,24 @@ from gmm_control._cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+#: Python is always a session, so that it runs here.
+LANGUAGES = {"pycon", "console", "sh", "text", "c", "{toctree}"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def case(page):
+    """A page whose examples take more than about 3 seconds says so in a comment."""
+    is_slow = "<!-- slow -->" in page.read_text(encoding="utf-8").splitlines()
+    marks = [pytest.mark.slow] if is_slow else []
+    return pytest.param(page, id=page.relative_to(ROOT).as_posix(), marks=marks)
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES])
 def test_code_and_links(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
-    blocks = re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    assert {language for language, _ in blocks} <= {"pycon", "console", "sh", "text"}
+    blocks = re.findall(r"^```(\S*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    assert {language for language, _ in blocks} <= LANGUAGES
 
     for command, shown in (code.split("\n", 1) for kind, code in blocks if kind == "console"):
         assert main(shlex.split(command.removeprefix("$ gmm-control"))) == 0
@@ -33,17 +42,27 @@ def test_code_and_links(page, tmp_path, monkeypatch, capsys):
         assert (page.parent / target).exists()
 
 
-def test_the_reference_has_every_public_name_with_its_arguments():
-    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    public = [getattr(gmm, name) for name in gmm.__all__ if name not in ("problems", "results")]
-    public += [getattr(gmm.problems, name) for name in gmm.problems.__all__]
-    public += [gmm.Method.from_sgd, gmm.Quadratic.from_file, gmm.Objective.from_quadratic]
-    public += [gmm.Method.from_loop]
-    assert all(f"`{name}`" in reference for name in gmm.results.__all__)
-    for item in public:
-        entry = re.search(rf"[`.]{item.__name__}\((.*?)\)`", reference)
-        assert entry, item.__name__
-        assert re.findall(r"(?:^|, )\**(\w+)", entry[1]) == list(inspect.signature(item).parameters)
+def test_every_public_name_has_one_entry_in_the_reference():
+    entries = runpy.run_path(str(ROOT / "docs/_site/entries.py"))
+    pages = [page.read_text(encoding="utf-8") for page in ROOT.glob("docs/reference/*.md")]
+    listed = [name for page in pages for name in entries["requested"](page)]
+    public = {f"gmm_control.{name}" for name in gmm.__all__ if name not in ("problems", "results")}
+    for module in (gmm.problems, gmm.results):
+        public |= {f"{module.__name__}.{name}" for name in module.__all__}
+    assert sorted(listed) == sorted(public)
+
+
+def test_the_page_of_the_command_has_every_subcommand_and_no_other_flags(capsys):
+    def help_of(*words):
+        with pytest.raises(SystemExit):
+            main([*words, "--help"])
+        return capsys.readouterr().out
+
+    page = (ROOT / "docs/reference/command.md").read_text(encoding="utf-8")
+    subcommands = re.search(r"\{(.*?)\}", help_of())[1].split(",")
+    assert re.findall(r"<!-- help: (\w+) -->", page) == subcommands
+    flag = re.compile(r"--\w[\w-]*")
+    assert set(flag.findall(page)) <= set(flag.findall("".join(map(help_of, subcommands))))
 
 
 def test_the_tests_that_the_paper_page_names_exist():

@@ -76,7 +76,7 @@ class ParetoFront(Result):
         lowest = analysis.ideals["gain"] if self.measure == "gain" else None
         axis = MEASURES[self.measure].words, MEASURES[self.measure].sign
         front = name, self.rate, self.values
-        return plot_tradeoffs(front, marks, lowest, self._setting(), ax, kwargs, axis)
+        return plot_tradeoffs(front, marks, lowest, self._where(), ax, kwargs, axis)
 
     def __repr__(self) -> str:
         return f"{self._caption()}\n{text_table(*self._table())}"
@@ -102,9 +102,9 @@ class ParetoFront(Result):
         title = f"{self.family.upper()} front of rate and {MEASURES[self.measure].words}"
         count = len(self.methods)
         shown = f"{_SHOWN} of its {count}" if count > _SHOWN else count
-        return f"{title} for {self._setting()}: {shown} method{'s' * (count > 1)}"
+        return f"{title} for {self._where()}: {shown} method{'s' * (count > 1)}"
 
-    def _setting(self) -> str:
+    def _where(self) -> str:
         where = "certified" if self.objective == "convex" else "on quadratics"
         more = [f"{name} {n}" for name, n in (("delay", self.delay), ("batch", self.batch)) if n]
         return ", ".join([curvature_text(self.mu, self.L), *more, where])

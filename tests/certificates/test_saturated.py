@@ -86,15 +86,11 @@ def test_without_a_plant_it_is_the_projected_method():
     assert found.upper == pytest.approx(0.86908, abs=1e-5)
 
 
-def test_a_loop_that_saturation_makes_oscillate_gets_no_proof():
-    """The controller inverts a resonance, which a saturated input no longer cancels."""
-    poles = z**2 - 1.9 * z + 0.96
-    controller, plant = 2 * poles / ((z - 1) * z), 0.06 / poles
-    loop = loop_of(controller, plant)
-    assert gmm.certify_rate(loop, 6, 8, memory=1).status == "certified"
-    assert constrained_rate(loop, 6, 8, memory=1).status == "undecided"
-    u = inputs(controller, plant, lambda y: 8 * y, (-1, 1), 5.0, 1500)
-    assert np.ptp(u[-50:]) == 2
+def test_no_saturated_loop_is_faster_than_its_plant():
+    """While the input is at its bound, the plant settles by its own pole."""
+    loop = loop_of(2 * (z - 0.75) / (z - 1), 0.05 / (z - 0.95))
+    assert gmm.certify_rate(loop, 6, 8, memory=1).upper < 0.8
+    assert 0.95 <= constrained_rate(loop, 6, 8, memory=1).upper < 0.99
 
 
 @pytest.mark.parametrize(

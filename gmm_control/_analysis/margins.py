@@ -36,20 +36,25 @@ _TIE = 1e-9
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Margins(Result):
-    """The stability margins of a method. All are 0 if it diverges.
+    """The stability margins of a method, each at its worst curvature.
+
+    All four are 0 if the method diverges.
 
     Attributes
     ----------
     gain : float
-        The factor by which all curvatures, or the stepsize, may grow.
+        The gain margin: the factor by which all curvatures, or the stepsize, may grow before the
+        method diverges.
     phase : float
-        The least phase margin over the curvatures, in degrees.
+        The phase margin, in degrees.
     delay : int
-        The method converges under every delay of up to this many steps.
+        The delay margin. The method converges under every delay of up to this many steps.
     relative_noise : float
-        `relative_noise_margin`.
+        The `relative_noise_margin`.
     method : Method or LinearMethod
+        The method that was analyzed.
     mu, L : float
+        The smallest and the largest curvature.
     """
 
     gain: float
@@ -63,14 +68,16 @@ class Margins(Result):
     _worst: tuple[float, float] = field(repr=False)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The Nyquist curve of `loop_tf`, and the segment from -1/mu to -1/L that it must avoid.
+        """Draw the Nyquist curve of `loop_tf`, and the segment that it must avoid.
 
-        Dotted lines from the segment to the curve mark the gain margin and the phase margin. Beyond
-        about 1/L the axes are logarithmic, so that both ends of the segment show.
+        The segment runs from -1/mu to -1/L, and holds the critical point of every curvature. Dotted
+        lines from the segment to the curve mark the gain margin and the phase margin. Beyond about
+        1/L the axes are logarithmic, so that both ends of the segment are visible.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -106,22 +113,23 @@ class Margins(Result):
 
 
 def margins(method: MethodLike, quadratic: CurvaturesLike) -> Margins:
-    """The stability margins of a method's loop, each at its worst curvature.
+    """The gain, phase, delay and relative noise margins of a method, each at its worst curvature.
 
-    Use this rather than `control.margin`, which is wrong on loops that have a pole at 1 and cross
-    the real axis at the frequency pi, as these do.
+    Use this rather than `control.margin`. The loop of a method has a pole at 1 and crosses the real
+    axis at the frequency pi, and `control.margin` gives wrong results on such loops.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
-        The curvatures: all of an interval, or the eigenvalues of a Hessian.
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     Margins
-        ``.gain`` as a factor, ``.phase`` in degrees, ``.delay`` in whole steps,
-        ``.relative_noise``, and ``.plot()``. All are 0 if the method diverges.
+        The gain margin ``.gain`` is a factor, ``.phase`` is in degrees, ``.delay`` is in whole
+        steps, and ``.relative_noise`` is a share of the gradient. All are 0 if the method diverges.
 
     See Also
     --------

@@ -33,25 +33,30 @@ _GMRES_STEPS = 100  # at most; it takes about 10 at four times the critical batc
 
 
 def critical_batch_size(method: MethodLike, quadratic: QuadraticLike | Regression) -> float:
-    """The batch size at and below which minibatch least squares diverges in mean square.
+    """The batch size at and below which a method diverges on minibatch least squares.
+
+    The error of a minibatch gradient grows with the distance from the minimizer. If the batches are
+    too small, the method feeds on its own noise, and the mean square of that distance grows without
+    bound.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     quadratic : Objective or Quadratic
-        For the objective of `problems.ridge_regression`, the answer is exact for its own rows,
-        drawn with replacement. A `Quadratic`, or what makes one, **assumes Gaussian features**
-        with that covariance. Data with a few heavy rows can need 30 times as much.
+        The data. For the objective of `problems.ridge_regression`, the answer is exact for its
+        rows, drawn with replacement. For a Hessian, the answer **assumes Gaussian features** with
+        that covariance. Real data with a few heavy rows can need batches 30 times as large.
 
     Returns
     -------
     float
-        ``inf`` if the method diverges even on exact gradients.
+        The critical batch size, or ``inf`` if the method diverges even with exact gradients.
 
     See Also
     --------
-    minibatch_level : Where the method settles on larger batches.
-    most_robust_method : With `batch`, a design that bears them.
+    minibatch_level : The error at which the method settles on larger batches.
+    most_robust_method : With `batch`, it designs a method for a given batch size.
 
     Examples
     --------
@@ -69,22 +74,23 @@ def critical_batch_size(method: MethodLike, quadratic: QuadraticLike | Regressio
 
 
 def minibatch_level(method: MethodLike, quadratic: QuadraticLike | Regression, batch: int) -> float:
-    """``E f(x[k]) - f*`` in the long run, for minibatch least squares.
+    """The mean of ``f(x[k]) - f*`` at which a method settles on minibatch least squares.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     quadratic : Objective or Quadratic
-        For the objective of `problems.ridge_regression`, the answer is exact for its own rows and
-        residuals. A `Quadratic`, or what makes one, **assumes Gaussian features**, and residuals of
-        variance 1: multiply the answer by their variance.
+        The data. For the objective of `problems.ridge_regression`, the answer is exact for its rows
+        and residuals. For a Hessian, the answer **assumes Gaussian features** and residuals of
+        variance 1, so multiply it by the variance of your residuals.
     batch : int
         The number of rows in each gradient, drawn with replacement.
 
     Returns
     -------
     float
-        ``inf`` unless `batch` is above `critical_batch_size`.
+        The long-run mean, or ``inf`` unless `batch` is above the `critical_batch_size`.
 
     Examples
     --------

@@ -18,16 +18,16 @@ from .worst_mode import converges, worst_mode
 
 @dataclass(frozen=True, repr=False)
 class Peak(Result):
-    """Where the H-infinity norm is attained.
+    """The H-infinity norm, with the frequency and the curvature at which it is reached.
 
     Attributes
     ----------
     gain : float
-        The norm.
+        The H-infinity norm.
     omega : float
-        The frequency, in [0, pi] rad per step.
+        The frequency of the peak, from 0 to pi, in radians per step.
     eigenvalue : float
-        The eigenvalue of the Hessian whose mode peaks.
+        The eigenvalue of the Hessian whose mode has the peak.
     """
 
     gain: float
@@ -36,19 +36,22 @@ class Peak(Result):
 
 
 def convergence_rate(method: MethodLike, quadratic: CurvaturesLike) -> float:
-    """The factor by which the distance to the minimizer shrinks per step, in the long run.
+    """The factor by which the distance to the minimizer shrinks in each step, in the long run.
 
-    This is the spectral radius of the iteration. For a `Method` it is attained at mu or at L. It
-    is 1 or more exactly when the method does not converge.
+    This is the largest modulus of a closed-loop pole, so a smaller rate is faster. It is 1 or more
+    exactly when the method does not converge. For a `Method`, the slowest curvature is mu or L.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     float
+        The rate.
 
     See Also
     --------
@@ -70,33 +73,43 @@ def convergence_rate(method: MethodLike, quadratic: CurvaturesLike) -> float:
 def hinf_norm(
     method: MethodLike, quadratic: CurvaturesLike, *, output: str = "suboptimality"
 ) -> float:
-    """The worst-case l2 gain from the gradient error to `output`; ``inf`` if the method diverges.
+    """The H-infinity norm: the largest factor by which a method amplifies gradient errors.
 
-    For the suboptimality this is the smallest gamma for which, from the minimizer, ::
+    For the default output, this is the smallest gamma for which every run from the minimizer, under
+    any gradient errors w, satisfies::
 
         sum(f(x[k]) - f*) <= gamma**2 * sum(|w[k]|**2)
 
-    For a `Method` it is ``alpha * sqrt(lambda / 2) / min |p(exp(1j * omega))|`` at the worse of
-    ``lambda = mu`` and ``lambda = L``, with p the mode's characteristic polynomial. Any other
-    method can be worst between them. It is never below ``1 / sqrt(2 * mu)``.
+    Here ``f*`` is the minimum of the cost f. No method has a norm below ``1 / sqrt(2 * mu)``, where
+    mu is the smallest curvature.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
     output : {"suboptimality", "distance", "gradient"}
-        The root of ``f(x) - f*``, or ``x - x*``, or ``grad f(y)``. The gradient can peak between
-        mu and L even for a `Method`.
+        The output to which the norm is taken: the square root of ``f(x) - f*``, the offset
+        ``x - x*`` from the minimizer, or the gradient ``grad f(y)``. For the gradient, the worst
+        curvature can lie between mu and L even for a `Method`.
 
     Returns
     -------
     float
+        The norm, or ``inf`` if the method diverges.
 
     See Also
     --------
-    peak : Where it is attained.
-    cross_check : The same norm by a general solver.
-    certify_gain : A bound on every smooth strongly convex function.
+    peak : The frequency and the curvature at which the norm is reached.
+    cross_check : The same norm from a general solver.
+    certify_gain : A bound for every smooth strongly convex function.
+
+    Notes
+    -----
+    For a `Method`, the norm is ``alpha * sqrt(lambda / 2) / min |p(exp(1j * omega))|``, where p is
+    the characteristic polynomial of the mode with the curvature lambda. The worst curvature is mu
+    or L. For any other method, the worst curvature can lie between them.
 
     References
     ----------
@@ -113,21 +126,24 @@ def hinf_norm(
 
 
 def peak(method: MethodLike, quadratic: CurvaturesLike, *, output: str = "suboptimality") -> Peak:
-    """The H-infinity norm with its frequency and eigenvalue.
+    """The H-infinity norm, with the frequency and the curvature at which it is reached.
 
-    A tie within rounding goes to the smaller eigenvalue, and then to frequency 0.
+    If two peaks are equal up to rounding, the one at the smaller curvature is returned. After that,
+    the frequency 0 is preferred.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
     output : {"suboptimality", "distance", "gradient"}
-        As for `hinf_norm`.
+        The output to which the norm is taken, as for `hinf_norm`.
 
     Returns
     -------
     Peak
-        With ``.gain .omega .eigenvalue``.
+        The norm as ``.gain``, the frequency as ``.omega``, and the curvature as ``.eigenvalue``.
 
     Raises
     ------
@@ -136,7 +152,7 @@ def peak(method: MethodLike, quadratic: CurvaturesLike, *, output: str = "subopt
 
     See Also
     --------
-    worst_case_input : Errors that nearly attain it.
+    worst_case_input : Gradient errors that nearly reach the norm.
 
     References
     ----------
@@ -161,25 +177,28 @@ def peak(method: MethodLike, quadratic: CurvaturesLike, *, output: str = "subopt
 def h2_norm(
     method: MethodLike, quadratic: QuadraticLike, *, output: str = "suboptimality"
 ) -> float:
-    """The root mean square of `output` under white gradient noise of unit variance per coordinate.
+    """The H2 norm: the root mean square of the output under white noise in the gradient.
 
-    Every eigenvalue contributes, so this needs the whole spectrum. It is ``inf`` if the method
-    diverges.
+    The noise has the variance 1 in each coordinate. Every eigenvalue of the Hessian contributes, so
+    all of them are computed.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues.
     output : {"suboptimality", "distance", "gradient"}
-        As for `hinf_norm`.
+        The output to which the norm is taken, as for `hinf_norm`.
 
     Returns
     -------
     float
+        The norm, or ``inf`` if the method diverges.
 
     See Also
     --------
-    noise_gain : The worst single mode, which needs no spectrum.
+    noise_gain : The norm of the worst single mode, which needs only mu and L.
 
     References
     ----------
@@ -202,26 +221,31 @@ def h2_norm(
 
 
 def noise_gain(method: MethodLike, quadratic: CurvaturesLike) -> float:
-    """The largest H2 norm of one mode, to the suboptimality; ``inf`` if the method diverges.
+    """How much a method amplifies white noise in the gradient, for each coordinate.
 
-    Under white gradient errors of variance ``sigma**2`` in each of d coordinates, in the long run::
+    The noise gain is the largest H2 norm of a single mode, from the gradient error to the square
+    root of ``f(x) - f*``. If the errors are white, with the variance ``sigma**2`` in each of d
+    coordinates, then in the long run::
 
         E f(x[k]) - f* <= d * sigma**2 * noise_gain**2
 
-    It needs no dimension, so it takes an `Interval`. `h2_norm` is exact for a known spectrum.
+    The noise gain does not depend on d, so `quadratic` may be an `Interval`.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     float
+        The noise gain, or ``inf`` if the method diverges.
 
     See Also
     --------
-    h2_norm : The sum over a known spectrum.
+    h2_norm : The exact amplification, if you know all eigenvalues.
 
     References
     ----------
@@ -239,16 +263,19 @@ def noise_gain(method: MethodLike, quadratic: CurvaturesLike) -> float:
 
 
 def is_optimally_robust(method: MethodLike, quadratic: CurvaturesLike) -> bool:
-    """Whether `hinf_norm` is the least possible, ``1 / sqrt(2 * mu)``, up to rounding.
+    """Whether a method has the lowest possible H-infinity norm, ``1 / sqrt(2 * mu)``.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     bool
+        True if `hinf_norm` equals that value up to rounding.
 
     References
     ----------
@@ -267,7 +294,7 @@ def is_optimally_robust(method: MethodLike, quadratic: CurvaturesLike) -> bool:
 
 
 def gain_floor(mu: float) -> float:
-    """The gain of every convergent method at frequency 0, and so the least possible norm."""
+    """The lowest possible H-infinity norm: every convergent method's response at frequency 0."""
     return 1 / math.sqrt(2 * mu)
 
 

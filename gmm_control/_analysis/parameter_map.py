@@ -1,4 +1,4 @@
-"""Gain and rate over arrays of parameters.
+"""The H-infinity norm and the rate over arrays of parameters.
 
 For a `Method` both are worst at mu or at L, and have closed forms there: Gürbüzbalaban (2023),
 arXiv:2309.11481. So a whole grid takes two array evaluations.
@@ -25,16 +25,20 @@ _BLOCK = 16000  # parameter triples at a time, so that the intermediate arrays s
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ParameterMap(Result):
-    """Gain and rate for each triple of parameters. All arrays have the broadcast shape.
+    """The H-infinity norm and the rate for each triple of parameters.
+
+    All arrays have the shape to which the parameters broadcast.
 
     Attributes
     ----------
-    gain, rate : ndarray
-        `hinf_norm`, which is ``inf`` where the method diverges, and `convergence_rate`.
+    gain : ndarray
+        The H-infinity norm, which is ``inf`` where the method diverges.
+    rate : ndarray
+        The `convergence_rate`.
     alpha, beta, nu : ndarray
-        The parameters.
+        The stepsize, the momentum and the look-ahead.
     mu, L : float
-        The ends of the spectrum.
+        The smallest and the largest curvature.
     """
 
     gain: Array
@@ -47,17 +51,19 @@ class ParameterMap(Result):
 
     @property
     def optimally_robust(self) -> Any:
-        """Where the gain is the least possible, `gain_floor`, to nine digits."""
+        """True where the H-infinity norm is the lowest possible, to nine digits."""
         return self.gain <= gain_floor(self.mu) * (1 + 1e-9)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """Gain and rate in two panels, with the divergent and the optimally robust regions marked.
+        """Draw the H-infinity norm and the rate in two panels.
 
-        One varying parameter gives curves, and two give images.
+        If one parameter varies, the panels show curves. If two vary, they show images. The regions
+        in which the method diverges, or has the lowest possible norm, are marked.
 
         Parameters
         ----------
         ax : two matplotlib.axes.Axes, optional
+            The axes to draw on.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -98,24 +104,24 @@ class ParameterMap(Result):
 def parameter_map(
     alpha: ArrayLike, beta: ArrayLike, nu: ArrayLike, quadratic: CurvaturesLike
 ) -> ParameterMap:
-    """`hinf_norm` and `convergence_rate` for arrays of parameters.
+    """The H-infinity norm and the rate for whole arrays of parameters at once.
 
     Parameters
     ----------
     alpha, beta, nu : array_like
-        As for `Method`. They are broadcast against each other.
-    quadratic : Interval, Quadratic, or what makes one
-        Only its smallest and largest curvature count.
+        The stepsize, the momentum and the look-ahead, as for `Method`. They are broadcast against
+        each other.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost. Only the smallest and the largest matter.
 
     Returns
     -------
     ParameterMap
-        With the arrays ``.gain``, ``.rate`` and ``.optimally_robust``, and ``.plot()`` and
-        ``.to_pandas()``.
+        It holds the norms as ``.gain`` and the rates as ``.rate``, and can plot them.
 
     See Also
     --------
-    pareto_front : The best of all parameters, without a grid.
+    pareto_front : The best parameters, found without a grid.
 
     References
     ----------

@@ -29,14 +29,17 @@ from .worst_mode import converges, rank_of
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StabilityRadius(Result):
-    """The smallest destabilizing feedback from the suboptimality output to the gradient error.
+    """The smallest feedback ``w = Delta z`` that destabilizes a method.
+
+    Here w is the gradient error, and z is the suboptimality output of `ss`.
 
     Attributes
     ----------
     radius : float
-        Its spectral norm; 0 if the method diverges as it is.
+        The spectral norm of Delta. It is 0 if the method diverges without any feedback.
     omega : float
-        It puts a pole at ``exp(1j * omega)``. For a divergent method, the angle of the worst pole.
+        The feedback puts a pole at ``exp(1j * omega)``. If the method diverges without any
+        feedback, this is the angle of its largest pole.
     """
 
     radius: float
@@ -46,7 +49,10 @@ class StabilityRadius(Result):
 
     @cached_property
     def factors(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """``(left, right)`` of shapes (d, r) and (r, d), r <= 2, whose product is the feedback."""
+        """Delta in low-rank form, as two matrices whose product ``left @ right`` it is.
+
+        Their shapes are (d, r) and (r, d), where d is the dimension and the rank r is 1 or 2.
+        """
         quadratic = as_quadratic(self._quadratic)
         modes = self._crossing.modes
         d = quadratic.dimension
@@ -60,9 +66,10 @@ class StabilityRadius(Result):
 
     @property
     def perturbation(self) -> NDArray[Any]:
-        """The d x d matrix Delta: ``A + B @ Delta @ C`` of `ss` has a pole on the unit circle.
+        """The square matrix Delta itself.
 
-        Its dtype is complex only if its entries are.
+        With the matrices of `ss`, ``A + B @ Delta @ C`` has an eigenvalue on the unit circle. The
+        array has a complex dtype only if it has complex entries.
         """
         d = as_quadratic(self._quadratic).dimension
         limits.require_room("the perturbation", (d, d), "use .factors, its low-rank form")
@@ -73,24 +80,27 @@ class StabilityRadius(Result):
 def stability_radius(
     method: MethodLike, quadratic: CurvaturesLike, field: str = "complex"
 ) -> StabilityRadius:
-    """The norm of the smallest Delta for which ``w = Delta z`` stops the method converging.
+    """The norm of the smallest matrix Delta whose feedback ``w = Delta z`` destabilizes a method.
 
-    Here z is the suboptimality output of `ss`. The complex radius is ``1 / hinf_norm``. The real
-    radius is exact too; it needs the whole spectrum unless the peak is at frequency 0 or pi, where
-    the two radii are equal.
+    Here w is the gradient error, and z is the suboptimality output of `ss`. If Delta may be
+    complex, the radius is ``1 / hinf_norm``. The real radius can be larger, and is also computed
+    exactly. The two are equal if the norm is reached at the frequency 0 or pi. Otherwise the real
+    radius needs all eigenvalues of the Hessian.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
-        An `Interval` gives the complex radius, without its perturbation.
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues. An `Interval` is enough for the
+        complex radius, but then Delta itself is not available.
     field : {"complex", "real"}
-        What the entries of Delta may be.
+        Whether the entries of Delta may be complex, or must be real.
 
     Returns
     -------
     StabilityRadius
-        With ``.radius .omega .perturbation``, and ``.factors`` for the low-rank form.
+        It holds the norm as ``.radius``, and Delta as ``.perturbation``.
 
     See Also
     --------
@@ -100,6 +110,7 @@ def stability_radius(
     ----------
     Qiu, Bernhardsson, Rantzer, Davison, Young and Doyle (1995), "A formula for computation of the
     real stability radius".
+
     Gürbüzbalaban (2023), arXiv:2309.11481.
 
     Examples
@@ -139,18 +150,22 @@ def stability_radius(
 def real_radius_bounds(method: MethodLike, quadratic: QuadraticLike) -> tuple[float, float]:
     """Gürbüzbalaban's lower and upper bounds on the real stability radius of a `Method`.
 
-    The lower one is the complex radius. If the peak is at frequency 0 or pi, so is the upper one.
-    Otherwise the upper one comes from two distinct modes near the ends of the spectrum, and is
-    ``inf`` for d = 1. `stability_radius` gives the exact value.
+    The lower bound is the complex radius. If the H-infinity norm is reached at the frequency 0 or
+    pi, the two bounds are equal. Otherwise the upper bound comes from two different modes near the
+    ends of the spectrum, so it is ``inf`` in one dimension. `stability_radius` gives the exact
+    value.
 
     Parameters
     ----------
     method : Method
-    quadratic : Quadratic, or what makes one
+        A method with three parameters.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues.
 
     Returns
     -------
     lower, upper : float
+        The two bounds.
 
     References
     ----------
@@ -171,22 +186,28 @@ def real_radius_bounds(method: MethodLike, quadratic: QuadraticLike) -> tuple[fl
 
 
 def multiplicative_noise_level(method: MethodLike, quadratic: CurvaturesLike) -> float:
-    """The complex stability radius as a share of the best that any method has.
+    """The complex stability radius, as a share of the largest that any method can have.
 
-    This is Gürbüzbalaban's ``p* = 1 / (hinf_norm * sqrt(2 * mu))``. It answers: *how large may
-    Delta be, in units of* ``sqrt(2 * mu)``, *in errors of the form* ``w = Delta z``? Such errors
-    obey ``|w| <= p |grad f(x)|``, but most errors that obey this bound are not of that form. For
-    all of those, see `relative_noise_margin`.
+    This is Gürbüzbalaban's ``p* = 1 / (hinf_norm * sqrt(2 * mu))``. The method converges under
+    every error of the form ``w = Delta z`` in which the norm of Delta is below
+    ``sqrt(2 * mu) p*``. Here z is the suboptimality output of `ss`.
+
+    Such errors obey ``|w| <= p* |grad f(x)|``, but most errors that obey this bound are not of that
+    form. If your gradient is wrong by some percentage, use `relative_noise_margin`, which covers
+    all of them. The two can differ widely: at L / mu = 100, `rs_gradient_descent` has the level 1
+    but a relative noise margin of only 0.1.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     float
-        From 0, if the method diverges, to 1.
+        A number from 0 to 1. It is 0 if the method diverges.
 
     References
     ----------
@@ -202,26 +223,28 @@ def multiplicative_noise_level(method: MethodLike, quadratic: CurvaturesLike) ->
 
 
 def relative_noise_margin(method: MethodLike, quadratic: CurvaturesLike) -> float:
-    """The relative error of the gradient that a method is sure to survive.
+    """The relative error of the gradient under which a method is sure to converge.
 
-    It answers: *below which p does the method converge under every error with*
-    ``|w[k]| <= p |grad f(y[k])|``? By the small-gain theorem this is ``1 / hinf_norm`` of the
-    gradient output.
+    For any p below this number, the method converges under every sequence of errors with
+    ``|w[k]| <= p |grad f(y[k])|``. So 0.1 means that the gradient may be wrong by anything less
+    than 10%. By the small-gain theorem, it is ``1 / hinf_norm`` for the output ``"gradient"``.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Interval, Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     float
-        From 0, if the method diverges, to 1.
+        A number from 0 to 1. It is 0 if the method diverges.
 
     See Also
     --------
-    multiplicative_noise_level : For errors that are a fixed linear feedback.
-    margins : This beside the margins of gain, phase and delay.
+    multiplicative_noise_level : The same question for errors that are a fixed linear feedback.
+    margins : This together with the gain margin, the phase margin and the delay margin.
 
     References
     ----------

@@ -26,17 +26,20 @@ from .._plots.planes import plot_spectral_sets
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SpectralValueSet(Result):
-    """The poles of ``A + B @ Delta @ C`` for all complex Delta of norm at most `epsilon`.
+    """The points to which a feedback ``w = Delta z`` of bounded size can move the poles.
 
-    It is the union, over all eigenvalues, of the points z at which that mode's transfer function
-    has a modulus of ``1 / epsilon`` or more.
+    With the matrices of `ss`, these are the eigenvalues of ``A + B @ Delta @ C`` for all complex
+    matrices Delta of norm at most `epsilon`. A point is in the set if the transfer function of some
+    mode has a modulus of at least ``1 / epsilon`` there.
 
     Attributes
     ----------
     radius : float
-        The largest modulus in the set: the worst rate under such perturbations.
+        The largest modulus of a point in the set. This is the worst rate under such a feedback.
     epsilon : float
+        The bound on the norm of Delta.
     method : Method or LinearMethod
+        The method that was analyzed.
     """
 
     radius: float
@@ -46,7 +49,7 @@ class SpectralValueSet(Result):
 
     @property
     def poles(self) -> Complex:
-        """The unperturbed poles of each distinct eigenvalue."""
+        """The poles without any feedback, for each distinct eigenvalue of the Hessian."""
         return mode_of(self.method, self._eigenvalues).poles().ravel()
 
     def contains(self, z: ArrayLike) -> Any:
@@ -55,10 +58,12 @@ class SpectralValueSet(Result):
         Parameters
         ----------
         z : complex or array_like
+            One or more points of the complex plane.
 
         Returns
         -------
-        bool, or an array of them in the shape of `z`
+        bool or ndarray
+            One answer for each point, in the shape of `z`.
 
         Examples
         --------
@@ -76,7 +81,7 @@ class SpectralValueSet(Result):
 
     @cached_property
     def boundary(self) -> tuple[Complex, ...]:
-        """The boundary as arcs, each an array of points that lie on it to rounding."""
+        """The boundary as a tuple of arcs. Each arc is an array of complex points."""
         limits.require_dimension(
             "the boundary of a spectral value set",
             len(self._eigenvalues),
@@ -97,14 +102,17 @@ class SpectralValueSet(Result):
     def plot(
         self, ax: Any = None, *, epsilons: ArrayLike | None = None, **kwargs: Any
     ) -> ct.ControlPlot:
-        """The boundary, the poles and the unit circle; `epsilons` adds the sets of other sizes.
+        """Draw the boundary of the set, with the poles and the unit circle.
 
-        A star marks where the set of the critical size, ``1 / hinf_norm``, touches the circle.
+        A star marks the point at which the set first touches the circle as epsilon grows. That
+        happens at ``epsilon = 1 / hinf_norm``.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         epsilons : array_like, optional
+            Other values of epsilon, whose sets are drawn too.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -149,26 +157,28 @@ class SpectralValueSet(Result):
 def spectral_value_set(
     method: MethodLike, quadratic: QuadraticLike, epsilon: float
 ) -> SpectralValueSet:
-    """Where feedback ``w = Delta z`` of norm at most `epsilon` can move the poles of `ss`.
+    """The points to which a feedback ``w = Delta z`` of bounded size can move the poles of `ss`.
 
-    The set reaches the unit circle at ``epsilon = 1 / hinf_norm``. Its shape depends on the
-    interior eigenvalues too, so it needs the whole spectrum.
+    The set grows with `epsilon`, and reaches the unit circle at ``epsilon = 1 / hinf_norm``. Its
+    shape depends on every eigenvalue of the Hessian, so all of them are computed.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues.
     epsilon : float
-        The largest norm of the complex matrix Delta; zero or more.
+        The largest norm that the complex matrix Delta may have. It is zero or positive.
 
     Returns
     -------
     SpectralValueSet
-        With ``.radius``, ``.contains(z)``, ``.boundary``, ``.poles`` and ``.plot()``.
+        It can test whether it holds a point, and can plot itself.
 
     See Also
     --------
-    stability_radius : The least epsilon that destabilizes, and its Delta.
+    stability_radius : The smallest epsilon that destabilizes the method, with its Delta.
 
     References
     ----------

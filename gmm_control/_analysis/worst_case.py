@@ -36,21 +36,26 @@ _LONGEST_PLOT = 200_000  # steps; more take seconds to draw
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WorstCaseInput(Result):
-    """The errors ``w[k] = a * (1 - h)**k * cos(omega * k) * direction``, of unit energy.
+    """Gradient errors of unit energy that nearly reach the H-infinity norm.
+
+    They are ``w[k] = a * (1 - h)**k * cos(omega * k) * direction``, where the factor a makes the
+    sum of ``|w[k]|**2`` equal to 1.
 
     Attributes
     ----------
     gain : float
-        The exact ratio of l2 norms that this input achieves over an infinite horizon.
+        The factor by which the method amplifies these errors. It is the exact ratio of the l2 norms
+        of output and input, over an infinite horizon.
     norm : float
         The H-infinity norm, which `gain` approaches as `h` goes to zero.
     omega, eigenvalue : float
-        Those of `peak`.
+        The frequency and the curvature at which the norm is reached, as in `peak`.
     h : float
-        The decay per step.
+        The share by which the errors decay in each step.
     direction : ndarray
         A unit eigenvector of the Hessian for `eigenvalue`.
     method : Method or LinearMethod
+        The method that was analyzed.
     """
 
     gain: float
@@ -69,16 +74,17 @@ class WorstCaseInput(Result):
         return math.ceil(_DECAY / slowest) + self.method.order
 
     def signal(self, steps: int) -> Array:
-        """The errors, ready for `simulate` and `control.forced_response`.
+        """The errors as an array, ready for `simulate` and `control.forced_response`.
 
         Parameters
         ----------
         steps : int
-            How many; `duration` is enough for nearly all of the energy.
+            The number of steps. `duration` steps hold nearly all of the energy.
 
         Returns
         -------
         ndarray of shape (d, steps)
+            Column k is the error in step k.
 
         Examples
         --------
@@ -88,16 +94,19 @@ class WorstCaseInput(Result):
         return np.outer(self.direction, self._error(steps, rows=self.direction.size))
 
     def response(self, steps: int) -> ct.TimeResponseData:
-        """What `ss` does under `signal` from the minimizer, computed from the one excited mode.
+        """The response of `ss` to these errors, in a run that starts at the minimizer.
+
+        Only the one mode that they excite is simulated.
 
         Parameters
         ----------
         steps : int
+            The number of steps.
 
         Returns
         -------
         control.TimeResponseData
-            With the inputs, states, outputs and time base of `ss`.
+            It has the inputs, states, outputs and time base of `ss`.
 
         Examples
         --------
@@ -124,14 +133,15 @@ class WorstCaseInput(Result):
         )
 
     def plot(self, ax: Any = None, *, steps: int | None = None, **kwargs: Any) -> ct.ControlPlot:
-        """The error along `direction`, above the suboptimality that it causes.
+        """Draw the error along `direction`, above the suboptimality that it causes.
 
         Parameters
         ----------
         ax : two matplotlib.axes.Axes, optional
+            The axes to draw on.
         steps : int, optional
-            By default most of `duration`. If that is too many periods to tell apart, the plot ends
-            once the resonance has built up.
+            The number of steps to draw. The default is most of `duration`. If that holds too many
+            periods to tell apart, the plot ends once the resonance has built up.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -179,23 +189,26 @@ def mode_response(method: AnyMethod, curvature: float, error: Array) -> tuple[Ar
 def worst_case_input(
     method: MethodLike, quadratic: QuadraticLike, h: float | None = None
 ) -> WorstCaseInput:
-    """Gradient errors of unit energy that all but attain the H-infinity norm.
+    """Gradient errors of unit energy that nearly reach the H-infinity norm.
 
-    They oscillate at the peak frequency along the peak's eigenvector, and decay slowly. Only that
-    eigenvector is computed.
+    They oscillate at the frequency of the `peak`, point along the eigenvector of its curvature, and
+    decay slowly. No other eigenvector is computed.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues.
     h : float, optional
-        The decay per step, in (0, 1). By default it is the largest power of 1/2 at which the input
-        achieves over 99% of the norm.
+        The share by which the errors decay in each step, between 0 and 1. The default is the
+        largest power of 1/2 at which they reach more than 99% of the norm.
 
     Returns
     -------
     WorstCaseInput
-        With ``.omega .eigenvalue .direction .h .gain``, ``.signal(steps)``, ``.response(steps)``.
+        Its method ``.signal(steps)`` gives the errors as an array, and ``.response(steps)`` gives
+        their effect.
 
     Raises
     ------

@@ -28,7 +28,24 @@ _LEGEND = (
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ComparisonRow(Result):
-    """One method in a `Comparison`. The peak's `omega` and `eigenvalue` are None if it diverges."""
+    """One method in a `Comparison`.
+
+    Attributes
+    ----------
+    name : str
+        The name of the row.
+    method : Method or LinearMethod
+        The method itself.
+    rate : float
+        Its `convergence_rate`.
+    gain : float
+        Its H-infinity norm, from the closed form.
+    omega, eigenvalue : float or None
+        The frequency and the curvature at which the norm is reached. Both are None if the method
+        diverges.
+    check : CrossCheck
+        The comparison of the norm with slycot's.
+    """
 
     name: str
     method: AnyMethod
@@ -41,15 +58,18 @@ class ComparisonRow(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
-    """A table that prints in a terminal and in a notebook, and iterates over its rows.
+    """A table of methods, which prints in a terminal and in a notebook.
+
+    Iterating over it gives its rows.
 
     Attributes
     ----------
-    rows : tuple
-        One for each method, with ``.name .method .rate .gain .omega .eigenvalue .check``.
+    rows : tuple of ComparisonRow
+        One row for each method.
     mu, L : float
+        The smallest and the largest curvature.
     dimension : int or None
-        None for an `Interval`.
+        The number of variables, or None if the curvatures were an `Interval`.
     """
 
     rows: tuple[ComparisonRow, ...]
@@ -58,11 +78,14 @@ class Comparison:
     dimension: int | None
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The methods in the plane of rate and gain; it overlays with a Pareto front.
+        """Draw each method's H-infinity norm against its rate.
+
+        A `ParetoFront` can be drawn on the same axes.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -126,18 +149,22 @@ class Comparison:
 def compare(
     methods: Mapping[str, MethodLike] | Iterable[MethodLike] | MethodLike, quadratic: CurvaturesLike
 ) -> Comparison:
-    """Parameters, rate, gain (the H-infinity norm), `cross_check` and peak of several methods.
+    """A table of the parameters, rates and H-infinity norms of several methods.
+
+    Each norm is checked against slycot by `cross_check`.
 
     Parameters
     ----------
     methods : mapping, iterable, or one method
-        The keys of a mapping name the rows; otherwise the methods' own names do.
-    quadratic : Interval, Quadratic, or what makes one
+        The methods to compare. The keys of a mapping name the rows. Otherwise each row has the name
+        of its method.
+    quadratic : Interval, Quadratic or array_like
+        The curvatures of the cost: a range, a Hessian, or a list of its eigenvalues.
 
     Returns
     -------
     Comparison
-        It prints as a table, iterates over its rows, and has ``.plot()`` and ``.to_pandas()``.
+        It prints as a table, and can be plotted or turned into a data frame.
 
     See Also
     --------

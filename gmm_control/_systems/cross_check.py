@@ -37,37 +37,45 @@ _SLYCOT_STOPS = 4 * slycot_norm.TOLERANCE  # twice its stopping rule
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CrossCheck(Result):
-    """Two independent values of one H-infinity norm.
+    """One H-infinity norm, computed both from the closed form and by a general solver.
 
     Attributes
     ----------
     closed_form, solver_value : float
-        The two values; ``inf`` stands for divergence. The second is None if the solver gave NaN.
+        The two values, in which ``inf`` stands for divergence. `solver_value` is None if the solver
+        returned NaN.
     solver : str
-        The name of the solver in use.
-    slycot : float
-        slycot's value, whichever solver is in use. Beside another solver, None if slycot failed.
+        The name of the solver.
+    slycot : float or None
+        slycot's value, which is computed even if you chose another solver. In that case it is None
+        if slycot failed.
     relative_difference : float
-        The difference of the two over the larger: 0 if both are infinite, 1 if only one is.
+        The difference of the two values, divided by the larger. It is 0 if both are infinite, and 1
+        if only one is.
     tolerance : float
-        The difference that the solver's stopping rule and rounding can explain, up to 5%.
+        The relative difference that the solver's stopping rule and rounding can explain. It is
+        never above 5%.
     agrees : bool
         Whether the difference is within the tolerance.
     conclusive : bool
-        False if rounding explains a visible gap, so that the check shows little either way.
+        False if the values differ visibly but rounding can explain that. The check then shows
+        little either way.
     verdict : str
         The outcome in words. If the values differ, it says whether one is wrong, and which.
     system : str
-        What the solver was given: the full system, or which modes.
+        Whether the solver was given the full system, or else which of its modes.
     omega, solver_omega, slycot_omega : float or None
-        The frequency of each one's peak, unless it finds divergence or names none.
+        The frequency of the peak according to the closed form, the solver and slycot. Each is None
+        if its source finds divergence or names no frequency.
     attained : tuple of float, or None
-        If two finite values differ: the largest singular value of ``C (zI - A)^-1 B`` at `omega`
-        and at `solver_omega`, or for want of that at `slycot_omega`.
+        If two finite values differ, this holds the largest singular value of ``C (zI - A)^-1 B`` at
+        `omega` and at `solver_omega`. If the solver names no frequency, `slycot_omega` is used.
     modes : ndarray
-        The eigenvalues of the system that the solver was given.
+        The eigenvalues of the Hessian whose modes the solver was given.
     method : Method or LinearMethod
+        The method that was analyzed.
     output : str
+        The output to which the norm is taken.
     """
 
     closed_form: float
@@ -89,15 +97,17 @@ class CrossCheck(Result):
     output: str = field(repr=False)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The singular values on a grid that holds 0, pi and every peak, and both values.
+        """Draw the singular values against the frequency, and mark both values of the norm.
 
-        On the axes of `control.singular_values_plot` it takes their units: dB, Hz and time step.
+        The frequencies include 0, pi and every resonance. If you draw on the axes of
+        `control.singular_values_plot`, the plot adopts their units and their time step.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         dB : bool, optional
-            Whether the axes are in decibels; by default, if they are python-control's and their
+            Whether to draw decibels. By default this is done only on axes of python-control whose
             vertical scale is linear.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
@@ -145,25 +155,27 @@ def cross_check(
     output: str = "suboptimality",
     solver: Solver | None = None,
 ) -> CrossCheck:
-    """Check `hinf_norm` against a general solver on the state-space system.
+    """Check the closed form of the H-infinity norm against a general solver.
 
-    Up to 400 states the solver gets the full system. Above, it gets 40 modes evenly spaced by rank,
-    with mu, L and the peak's among them; or only those three for a sparse matrix, an operator or an
-    `Interval`.
+    Up to 400 states, the solver is given the full state-space system. Above that, it is given 40
+    modes, evenly spaced by the rank of their eigenvalues. These include the modes at mu and at L,
+    and the mode that has the peak. For a sparse matrix, an operator or an `Interval`, it is given
+    only those three.
 
     Parameters
     ----------
     method, quadratic, output
         As for `hinf_norm`.
     solver : callable, optional
-        It takes a `control.StateSpace` of its own, with ``dt = 1``, and returns the norm or
-        ``(norm, frequency)``. It may be off by 1e-6, and what it raises is passed on. The default
-        is slycot after a test of the eigenvalues of A, so that a divergent method gets ``inf``.
+        Your own solver. It is called with its own copy of the system, a `control.StateSpace` with
+        ``dt = 1``, and returns the norm or ``(norm, frequency)``. It is allowed a relative error of
+        1e-6, and its exceptions are passed on. The default is slycot, after a test of the
+        eigenvalues of A so that a divergent method gets ``inf``.
 
     Returns
     -------
     CrossCheck
-        With ``.closed_form .solver_value .slycot .relative_difference .agrees .verdict``.
+        ``.agrees`` says whether the two values agree, and ``.verdict`` explains any difference.
 
     See Also
     --------

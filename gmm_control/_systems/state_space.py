@@ -20,13 +20,16 @@ _REBUILT = {*_MATRICES, "updfcn", "outfcn", "_method", "_quadratic", "_output", 
 
 
 class GMMStateSpace(ct.StateSpace):
-    """The system from the gradient error to an output, as `ss` makes it.
+    """A method on a quadratic cost, as a `control.StateSpace` that knows its closed forms.
 
-    It is an ordinary `control.StateSpace`, and algebra on it gives plain ones. Each method below
-    is the function of the same name, whose help says more, applied to `method` and `quadratic`.
-    Once a matrix has been edited, or `dt` is no longer discrete, they raise ValueError instead of
-    describing a system that is gone. `noise_gain`, the worst input and those about the feedback
-    ``w = Delta z`` need the suboptimality output.
+    `ss` makes one. Its input is the gradient error. Use it like any other system of
+    python-control. Arithmetic on it gives plain state-space systems.
+
+    Each method below calls the function of the same name, which is described more fully, with the
+    system's own `method` and `quadratic`. If you edit a matrix or make `dt` continuous, the closed
+    forms no longer describe the system, and these methods raise ValueError. `noise_gain`,
+    `worst_case_input`, `stability_radius`, `real_radius_bounds` and `spectral_value_set` need the
+    output ``"suboptimality"``.
 
     Parameters
     ----------
@@ -69,15 +72,15 @@ class GMMStateSpace(ct.StateSpace):
         return self._quadratic
 
     def convergence_rate(self) -> float:
-        """The largest modulus of a pole. Below 1, the distance to x* falls like ``rate**k``."""
+        """The factor by which the distance to the minimizer shrinks in each step."""
         return norms.convergence_rate(*self._source())
 
     def hinf_norm(self) -> float:
-        """The worst-case l2 gain from the gradient error to the output; ``inf`` if it diverges.
+        """The H-infinity norm from the gradient error to the output, or ``inf`` if it diverges.
 
-        For the suboptimality it is the least gamma for which, from the minimizer,
-        ``sum(f(x[k]) - f*) <= gamma**2 * sum(|w[k]|**2)``, and never below ``1 / sqrt(2 * mu)``.
-        It comes from the worst mode, with no search in the state space. `peak` says where it is.
+        For the suboptimality output, it is the smallest gamma for which every run from the
+        minimizer has ``sum(f(x[k]) - f*) <= gamma**2 * sum(|w[k]|**2)``. It is then never below
+        ``1 / sqrt(2 * mu)``. It is computed from the worst mode, without the matrices.
         """
         return norms.hinf_norm(*self._source(), output=self._output)
 
@@ -86,27 +89,28 @@ class GMMStateSpace(ct.StateSpace):
         return norms.h2_norm(*self._source(), output=self._output)
 
     def noise_gain(self) -> float:
-        """The largest H2 norm of one mode, to the suboptimality; ``inf`` if it diverges."""
+        """The amplification of white gradient noise: the largest H2 norm of a single mode."""
         return norms.noise_gain(*self._suboptimality_source())
 
     def peak(self) -> norms.Peak:
-        """The H-infinity norm, and where it is attained: ``.gain .omega .eigenvalue``.
+        """The H-infinity norm, with the frequency and the curvature at which it is reached.
 
-        The frequency is in rad per step, whatever `dt` is. A divergent system raises ValueError.
+        The frequency is in radians per step, whatever `dt` is. If the system diverges, this raises
+        ValueError.
         """
         return norms.peak(*self._source(), output=self._output)
 
     def is_optimally_robust(self) -> bool:
-        """Whether the gain to the suboptimality is the least possible, ``1 / sqrt(2 * mu)``."""
+        """Whether the H-infinity norm to the suboptimality is the lowest possible."""
         return norms.is_optimally_robust(*self._source())
 
     def cross_check(self, *, solver: Solver | None = None) -> CrossCheck:
-        """The H-infinity norm beside a solver's: ``.agrees``, both values, and a ``.plot()``.
+        """Check the closed form of the H-infinity norm against a general solver.
 
         Parameters
         ----------
         solver : callable, optional
-            As for the function `cross_check`.
+            Your own solver, as for `gmm_control.cross_check`. The default is slycot.
 
         Returns
         -------
@@ -120,21 +124,21 @@ class GMMStateSpace(ct.StateSpace):
         return cross_check(*self._source(), output=self._output, solver=solver)
 
     def margins(self) -> Margins:
-        """The margins of the method's loop: ``.gain .phase .delay .relative_noise``."""
+        """The gain, phase, delay and relative noise margins of the method's loop."""
         return margins(*self._source())
 
     def stability_radius(self, field: str = "complex") -> radii.StabilityRadius:
-        """The norm of the smallest Delta for which ``w = Delta z`` stops the method converging.
+        """The norm of the smallest Delta whose feedback ``w = Delta z`` destabilizes the system.
 
         Parameters
         ----------
         field : {"complex", "real"}
-            What the entries of Delta may be.
+            Whether the entries of Delta may be complex, or must be real.
 
         Returns
         -------
         StabilityRadius
-            With ``.radius`` and the ``.perturbation``.
+            It holds the norm as ``.radius``, and Delta as ``.perturbation``.
 
         Examples
         --------
@@ -148,19 +152,20 @@ class GMMStateSpace(ct.StateSpace):
         return radii.real_radius_bounds(*self._suboptimality_source())
 
     def multiplicative_noise_level(self) -> float:
-        """The complex stability radius as a share of the best that any method has."""
+        """The complex stability radius, as a share of the largest that any method can have."""
         return radii.multiplicative_noise_level(*self._source())
 
     def relative_noise_margin(self) -> float:
-        """The p below which it converges under every error with ``|w[k]| <= p |grad f(y[k])|``."""
+        """The relative error of the gradient under which the method is sure to converge."""
         return radii.relative_noise_margin(*self._source())
 
     def spectral_value_set(self, epsilon: float) -> spectral_sets.SpectralValueSet:
-        """Where feedback ``w = Delta z`` of norm at most `epsilon` can move the poles.
+        """The points to which a feedback ``w = Delta z`` of bounded size can move the poles.
 
         Parameters
         ----------
         epsilon : float
+            The largest norm that the complex matrix Delta may have.
 
         Returns
         -------
@@ -174,12 +179,13 @@ class GMMStateSpace(ct.StateSpace):
         return spectral_sets.spectral_value_set(*self._suboptimality_source(), epsilon)
 
     def worst_case_input(self, h: float | None = None) -> worst_case.WorstCaseInput:
-        """Errors of unit energy that nearly attain the norm.
+        """Gradient errors of unit energy that nearly reach the H-infinity norm.
 
         Parameters
         ----------
         h : float, optional
-            They decay by ``1 - h`` a step; by default slowly enough for 99% of the norm.
+            The share by which the errors decay in each step. By default they decay slowly enough to
+            reach 99% of the norm.
 
         Returns
         -------
@@ -228,29 +234,36 @@ class GMMStateSpace(ct.StateSpace):
 def ss(
     method: MethodLike, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
 ) -> GMMStateSpace:
-    """A method on a quadratic as a discrete-time state-space system.
+    """A method on a quadratic cost, as a discrete-time state-space system.
 
-    The input ``w`` is the gradient error. The state of a `Method` is
-    ``(x[k] - x*, x[k-1] - x*)``, and that of any other a block for each of its `order`: the past
-    values of an inner sequence, or if its poles crowd together, coordinates in which rounding
-    keeps them. Either way, at rest at x0 every block is ``x0 - x*``.
+    The input ``w`` is the gradient error. The state of a `Method` is ``(x[k] - x*, x[k-1] - x*)``,
+    where ``x*`` is the minimizer.
+
+    The state of any other method has as many blocks as its order. They hold past values of an inner
+    sequence or, if the poles crowd together, coordinates that rounding disturbs less. In either
+    case, every block is ``x0 - x*`` when the method is at rest at ``x0``.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
-        Of dimension at most 2,000, and with at most 4,000 states in all.
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues. Its dimension may be at most 2,000,
+        and the system may have at most 4,000 states.
     output : {"suboptimality", "distance", "gradient"}
-        ``z``, with ``|z|**2 = f(x[k]) - f*`` and one entry for each eigenvalue in ascending order;
-        or ``x``, which is ``x[k] - x*``; or ``g``, which is ``grad f(y[k])``.
+        The suboptimality output ``z`` has one entry for each eigenvalue, in ascending order, and
+        satisfies ``|z|**2 = f(x[k]) - f*``. The distance output ``x`` is ``x[k] - x*``. The
+        gradient output ``g`` is ``grad f(y[k])``.
     **kwargs
-        python-control's `name`, `inputs`, `outputs`, `states` and `dt`. The time base is that of
-        the systems that made the method, if they had one; else it is `dt`, by default True.
+        python-control's `name`, `inputs`, `outputs`, `states` and `dt`. The three lists only label
+        the signals, and need one name for each. By default the system is named after its method, as
+        in ``NAG[3]``. If the method was made from systems with a sampling time, it keeps that.
+        Otherwise the sampling time is `dt`, which is True by default.
 
     Returns
     -------
     GMMStateSpace
-        A `control.StateSpace` whose methods give its norms, margins and radii.
+        A `control.StateSpace` whose methods give its norms, stability margins and stability radii.
 
     See Also
     --------

@@ -24,16 +24,18 @@ _WAY_OUT = "use ss, or pass the eigenvalues to get one entry for each mode"
 def tf(
     method: MethodLike, quadratic: QuadraticLike, output: str = "suboptimality", **kwargs: Any
 ) -> ct.TransferFunction:
-    """The system of `ss` as a transfer matrix, built analytically.
+    """A method on a quadratic cost, as a transfer matrix.
 
-    Each entry is a single mode for the suboptimality output, and for a diagonal Hessian.
-    Otherwise an entry sums several modes over a common denominator.
+    This is the system of `ss`, but it is built from the closed forms and not converted from state
+    space. For the suboptimality output, and for a diagonal Hessian, each entry is a single mode.
+    Otherwise an entry is a sum of several modes over a common denominator.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    quadratic : Quadratic, or what makes one
-        Of dimension at most 100.
+        The method, or its open loop as a discrete-time system.
+    quadratic : Quadratic or array_like
+        The Hessian of the cost, or a list of its eigenvalues. Its dimension may be at most 100.
     output : {"suboptimality", "distance", "gradient"}
         As for `ss`.
     **kwargs
@@ -42,12 +44,14 @@ def tf(
     Returns
     -------
     control.TransferFunction
+        The transfer matrix from the gradient error to `output`.
 
     Raises
     ------
     ValueError
-        If rounded coefficients cannot hold the response: to six digits for such a sum, or to three
-        for a loop whose poles crowd together, which below six gets a warning. `ss` holds both.
+        If rounded coefficients cannot represent the response. A sum of modes must keep six digits.
+        A loop whose poles crowd together must keep three, and gets a warning below six. `ss` works
+        in both cases.
 
     See Also
     --------
@@ -90,32 +94,38 @@ def tf(
 
 
 def loop_tf(method: MethodLike, **kwargs: Any) -> ct.TransferFunction:
-    """The method as a linear controller, to be closed with the curvature as a negative feedback.
+    """The open loop of a method: the controller that acts on the gradient.
 
-    For a `Method` it is ``alpha * ((1 + nu)*z - nu) / ((z - 1) * (z - beta))``. Its root locus at
-    the gain lambda holds the poles of the mode at the eigenvalue lambda. Its output is y, whatever
-    the method reports, so a filter on the iterates is no part of it.
+    For a `Method` it is ``alpha * ((1 + nu)*z - nu) / ((z - 1) * (z - beta))``. If you close it by
+    negative feedback through a curvature lambda, you get the poles of the mode with that curvature.
+    So its root locus shows the poles for all curvatures at once.
+
+    The output of the loop is the point y at which the gradient is taken, whichever point the method
+    reports. A filter on the reported point is therefore not part of it.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     **kwargs
         python-control's `name`, `inputs`, `outputs` and `dt`, as for `ss`.
 
     Returns
     -------
     control.TransferFunction
+        The SISO open loop.
 
     Raises
     ------
     ValueError
-        If its poles crowd together, as when a plant is sampled fast, so that rounded coefficients
-        hold fewer than three digits of the closed loop. Below six there is a warning.
+        If rounded coefficients keep fewer than three digits of the closed loop. This happens when
+        the poles crowd together, as they do for a plant that is sampled fast. Below six digits
+        there is a warning.
 
     See Also
     --------
-    LinearMethod, Method.from_loop : The way back.
-    margins : Its margins and its Nyquist curve.
+    LinearMethod, Method.from_loop : Turn a loop into a method.
+    margins : The stability margins and the Nyquist curve of the loop.
 
     References
     ----------

@@ -1,1 +1,1 @@
-"""Choose parameters: the fastest method for a given gain, or the most robust for a given rate."""
+"""Choose parameters: the fastest method that is robust enough, or the most robust for a rate."""

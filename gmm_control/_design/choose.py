@@ -34,58 +34,66 @@ def fastest_method(
 ) -> Method:
     """The method with the best rate among those that meet all of your demands.
 
-    A design is robust only to the errors that you name, so name those that you have. On quadratics,
-    of equally fast methods this is the one with the widest `relative_noise_margin`.
+    A design is robust only to the gradient errors that you name, so name all that you expect. If
+    several methods are equally fast on quadratic costs, the one with the widest
+    `relative_noise_margin` is returned.
 
     Parameters
     ----------
     mu, L : float
-        The smallest and the largest curvature; or for both one `Interval`, one `Quadratic`, or the
-        objective of `problems.ridge_regression`.
+        The smallest and the largest curvature. One `Interval`, one `Quadratic`, or the objective of
+        `problems.ridge_regression` may stand for both.
     gain : float, optional
-        The cap on `hinf_norm`. By default it is the least that any method has, ``1 / sqrt(2*mu)``,
-        also beside other demands. ``math.inf`` lifts it.
+        The largest H-infinity norm that the method may have. The default is the lowest possible,
+        ``1 / sqrt(2*mu)``, even if you make other demands. ``gain=math.inf`` removes this
+        requirement.
     family : {"gmm", "gd", "hb", "nag"}
-        All three parameters free; or gradient descent, heavy ball, or Nesterov's ``nu = beta``.
-        The SGD of a learning framework runs only the last three.
+        The methods to search. "gmm" leaves all three parameters free, "gd" is gradient descent,
+        "hb" is heavy ball, and "nag" is Nesterov's method, which has ``nu = beta``. The SGD
+        optimizer of a learning framework can run only the last three.
     objective : {"quadratic", "convex"}
-        With "quadratic" the figures are exact, and the method need not converge on other functions.
-        With "convex" they are those of `certify_rate`, `certify_gain` and `certify_noise`, and the
-        answer is the best that a local search finds in some seconds. The least gain is then met
-        within 0.1%.
+        The costs on which the demands must hold. With "quadratic" the figures are exact, but the
+        method need not converge on other costs. With "convex" they are the bounds that
+        `certify_rate`, `certify_gain` and `certify_noise` prove for all smooth strongly convex
+        costs. The result is then the best that a local search finds in some seconds, and it meets
+        the lowest possible H-infinity norm to within 0.1%.
     noise : float, optional
-        The cap on `noise_gain`.
+        The largest `noise_gain` that the method may have.
     margin : float, optional
-        The least `relative_noise_margin`, up to 1. With "convex", `certify_rate` proves convergence
-        under this `relative_error`, up to 0.99.
+        The smallest `relative_noise_margin` that the method may have. It is at most 1. With
+        ``objective="convex"`` it is at most 0.99, and `certify_rate` proves convergence with this
+        value as its `relative_error`.
     delay : int
-        The gradient arrives so many steps late. The rate and the demands are then those of
-        ``delayed(method, delay)``, and the method comes back without the delay.
+        The number of steps by which the gradient arrives late. The rate and the demands then apply
+        to ``delayed(method, delay)``, but the method is returned without the delay.
     batch : int, optional
-        The size of the minibatches. It keeps `critical_batch_size` below a quarter of that. In
-        place of `mu` and `L`, pass the objective of `problems.ridge_regression`, whose rows are
-        then used. A `Quadratic` **assumes Gaussian features**, and on real data that design can
-        diverge.
+        The number of rows in each minibatch. The design keeps its `critical_batch_size` below a
+        quarter of this number. In place of `mu` and `L`, pass the objective of
+        `problems.ridge_regression`, so that the design can use your rows. If you pass a
+        `Quadratic`, the design **assumes Gaussian features**, and it can diverge on real data.
     progress : bool, optional
-        Whether a long search shows its progress; by default on a terminal or in a notebook.
+        Whether a long search shows a progress bar. By default it does so in a terminal or a
+        notebook.
 
     Returns
     -------
     Method
+        The stepsize, the momentum and the look-ahead of the design.
 
     Raises
     ------
     ValueError
-        If a demand cannot be met. The message gives the best value that can.
+        If a demand cannot be met. The message gives the best value that can be met.
 
     See Also
     --------
-    most_robust_method : Fixes the rate instead.
-    pareto_front : The whole trade-off.
+    most_robust_method : Fixes the rate, and optimizes the robustness.
+    pareto_front : The whole trade-off between the two.
 
     References
     ----------
-    The trade-off between rate and gain is that of Gürbüzbalaban (2023), arXiv:2309.11481.
+    The trade-off between rate and H-infinity norm is that of Gürbüzbalaban (2023),
+    arXiv:2309.11481.
 
     Examples
     --------
@@ -114,35 +122,37 @@ def most_robust_method(
     batch: int | None = None,
     progress: bool | None = None,
 ) -> Method:
-    """The method with the best `measure` among those whose rate is at most `rate`.
+    """The most robust method among those whose rate is at most `rate`.
 
-    If the rate is slow enough for the least gain that any method has, or for the widest margin,
-    this is the fastest method that has it. On quadratics other ties go to the widest
-    `relative_noise_margin`.
+    If `rate` is slow enough to allow the lowest possible H-infinity norm, or the widest possible
+    relative noise margin, the result is the fastest method that has it. On quadratic costs, any
+    other tie goes to the method with the widest `relative_noise_margin`.
 
     Parameters
     ----------
     mu, L, family, objective, delay, batch, progress
         As for `fastest_method`.
     rate : float
-        Below 1.
+        The largest rate that the method may have. It must be below 1.
     measure : {"gain", "noise", "margin", "minibatch"}
-        The least `hinf_norm`, the least `noise_gain`, the widest `relative_noise_margin`, or the
-        least `minibatch_level`, which needs `batch`.
+        What robust means. "gain" minimizes the H-infinity norm, "noise" minimizes the `noise_gain`,
+        "margin" maximizes the `relative_noise_margin`, and "minibatch" minimizes the
+        `minibatch_level`. The last needs `batch`.
 
     Returns
     -------
     Method
+        The stepsize, the momentum and the look-ahead of the design.
 
     Raises
     ------
     ValueError
-        If `rate` is below the best of the family. The message gives that, and the batch that would
-        do if `batch` is the obstacle.
+        If no method of the family is that fast. The message gives the best rate of the family. If
+        `batch` is the obstacle, it also gives a batch size that would do.
 
     See Also
     --------
-    fastest_method : Caps the measures instead.
+    fastest_method : Bounds the robustness, and optimizes the rate.
 
     Examples
     --------
@@ -182,24 +192,30 @@ def pareto_front(
     points: int | None = None,
     progress: bool | None = None,
 ) -> ParetoFront:
-    """The methods of a family that none beats in both rate and measure.
+    """The best trade-offs between rate and robustness in a family of methods.
 
-    They run to the family's fastest method, evenly in the logarithm of the measure. They start at
-    the least gain that any method has, or at the widest margin. The other two measures fall for
-    ever with the speed, and start from a method that is 100 times slower. On quadratics the front
-    of rate and gain for "nag" is one point: its fastest method has the least gain.
+    No method of the family beats one on the front in both the rate and the `measure`. The front
+    runs from the most robust method to the fastest, in even steps of the logarithm of the measure.
+
+    It starts at the lowest possible H-infinity norm, or at the widest possible relative noise
+    margin. The noise gain and the minibatch level keep falling as a method gets slower, so their
+    fronts start at a method that is 100 times slower than the fastest.
+
+    On quadratic costs, the front of rate and H-infinity norm for Nesterov's method is a single
+    point, because its fastest tuning already has the lowest possible norm.
 
     Parameters
     ----------
     mu, L, family, objective, measure, delay, batch, progress
         As for `most_robust_method`.
     points : int, optional
-        At most this many methods; by default 50 on quadratics, 12 with a delay, and 6 for "convex".
+        The largest number of methods on the front. The default is 50 on quadratic costs, 12 with a
+        delay, and 6 with ``objective="convex"``.
 
     Returns
     -------
     ParetoFront
-        With ``.rate .values .gain .methods``, ``.plot()`` and ``.to_pandas()``.
+        It holds the methods with their figures, prints as a table, and can plot itself.
 
     See Also
     --------

@@ -1,4 +1,4 @@
-"""The exact trade-off between rate and gain on quadratics.
+"""The exact trade-off between the rate and the H-infinity norm (here, the gain) on quadratics.
 
 A rate of ``1 - gap`` needs ``alpha * mu >= gap**2``, with equality when the mode at mu has a double
 pole there. That mode's gain is then the least possible, and the smallest stepsize also gives the
@@ -34,22 +34,22 @@ class ClosedForm:
         )
 
     def fastest(self, gain: float) -> Method:
-        """The fastest method whose gain is at most `gain`, which is not below the floor."""
+        """The fastest method whose norm is at most `gain`, which is at least the lowest one."""
 
         def excess(gap: float) -> float:
             return 1 - gain / min(SecondOrderMode.of(self._at(gap), self._L).gain(), 1e300)
 
         if gain == math.inf or excess(self._widest_gap) <= 4 * EPS:
             return self._at(self._widest_gap)
-        low = self._widest_gap / 4  # in every family, the gain is at its floor there
+        low = self._widest_gap / 4  # in every family, the norm is the lowest possible there
         gap = brentq(excess, low, self._widest_gap, xtol=1e-300, rtol=4 * EPS, disp=False)
         return self._at(_narrowed(gap, lambda gap: excess(gap) <= 0))
 
     def most_robust(self, rate: float) -> Method:
         """The method of least gain, and then least rate, that reaches `rate`; else the fastest."""
-        at_floor = self.fastest(gain_floor(self._mu))
-        if self._rate(at_floor) <= rate:
-            return at_floor
+        least_norm = self.fastest(gain_floor(self._mu))
+        if self._rate(least_norm) <= rate:
+            return least_norm
         # Many gaps round to one rate, and at large kappa their gains differ. So find the least.
         short, enough = (1 - rate) / 2, self._widest_gap
         while short < (gap := (short + enough) / 2) < enough:

@@ -24,16 +24,23 @@ class ParetoFront(Result):
 
     Attributes
     ----------
-    rate, values : ndarray
-        The rate falls along them, and the `measure` gets worse.
+    rate : ndarray
+        The rate of each method. It falls from the first to the last.
+    values : ndarray
+        The value of the `measure` for each method. It gets worse from the first to the last.
     gain : ndarray
-        The gain, whatever the measure.
+        The H-infinity norm of each method, whichever measure was chosen. On a certified front it is
+        the proved bound on the l2 gain.
     methods : tuple of Method
-        As they are to be run, without the delay.
+        The methods as you would run them, without the delay.
     family, objective, measure : str
+        The arguments of `pareto_front` with these names.
     mu, L : float
+        The smallest and the largest curvature.
     delay : int
+        The number of steps by which the gradient arrives late.
     batch : int or None
+        The size of the minibatches, if one was given.
     """
 
     rate: Array
@@ -50,7 +57,10 @@ class ParetoFront(Result):
     _setting: Setting = field(repr=False)
 
     def to_pandas(self) -> Any:
-        """A `pandas.DataFrame` with the rate, the measure, the gain, alpha, beta and nu."""
+        """A `pandas.DataFrame` with the figures and the parameters of each method.
+
+        The column ``"gain"`` holds the H-infinity norm.
+        """
         return data_frame(self._columns())
 
     def plot(self, ax: Any = None, *, named: bool = True, **kwargs: Any) -> ct.ControlPlot:
@@ -59,10 +69,12 @@ class ParetoFront(Result):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         named : bool
-            Whether to mark the standard methods. On a certified front they are certified too.
+            Whether to mark the standard tunings too. On a certified front, their marks show
+            certified values.
         **kwargs
-            As for every plot: `label`, `title`, or properties of the line.
+            `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
         Returns
         -------

@@ -27,17 +27,18 @@ _UNPROVED = 100  # above the logarithm of any bound; a method too slow on quadra
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Tradeoff(Result):
-    """The outcome of `nesterov_tradeoff`.
+    """The result of `nesterov_tradeoff`.
 
     Attributes
     ----------
     method : Method
+        The tuning of Nesterov's method that was found.
     rate : float
-        Its certified rate, ``sqrt((1 + epsilon) * (1 - 1/sqrt(kappa)))``.
+        Its proved rate, ``sqrt((1 + epsilon) * (1 - 1/sqrt(kappa)))``, where kappa is L / mu.
     bound : float
-        Its certified bound on the gain.
+        The proved bound on its l2 gain, for all smooth strongly convex costs.
     source : {"search", "explicit"}
-        Which of the two candidates won.
+        Which of the two candidates of `nesterov_tradeoff` was better.
     """
 
     method: Method
@@ -50,25 +51,30 @@ class Tradeoff(Result):
 def nesterov_tradeoff(
     mu: float, L: float, epsilon: float, *, progress: bool | None = None
 ) -> Tradeoff:
-    """The most robust NAG with the squared rate ``(1 + epsilon) * (1 - 1/sqrt(kappa))``.
+    """Slow Nesterov's method down by a given amount, to make it as robust as possible.
 
-    Two candidates compete. One is the explicit choice, `nesterov` with the stepsize that has just
-    that rate. The other comes from a grid over alpha and beta, refined locally: among the methods
-    that `matrix_inequality_rate` admits, the one with the least `matrix_inequality_bound`.
+    This is Gürbüzbalaban's procedure. With ``kappa = L / mu``, the square of the rate is allowed to
+    be ``(1 + epsilon) * (1 - 1/sqrt(kappa))``.
+
+    The better of two candidates is returned. The first is `nesterov` with the stepsize that has
+    exactly that rate. The second comes from a grid of stepsizes and momenta, which is then refined
+    locally. Among the methods for which `matrix_inequality_rate` proves the rate, it is the one
+    with the smallest `matrix_inequality_bound`.
 
     Parameters
     ----------
     mu, L : float
-        The smallest and the largest curvature; or one `Interval` or `Quadratic` for both.
+        The smallest and the largest curvature. An `Interval` or a `Quadratic` stands for both.
     epsilon : float
-        From 0 up to, but not including, ``1 / (sqrt(kappa) - 1)``.
+        The share by which the squared rate may grow. It is at least 0, and below
+        ``1 / (sqrt(kappa) - 1)``.
     progress : bool, optional
         As for `fastest_method`.
 
     Returns
     -------
     Tradeoff
-        With ``.method .rate .bound``.
+        The method, with its proved rate and the proved bound on its l2 gain.
 
     See Also
     --------

@@ -11,25 +11,30 @@ from .optimum import prove_paper_gain
 
 @takes_curvatures
 def matrix_inequality_bound(method: MethodLike, mu: float, L: float) -> GainCertificate:
-    """Gürbüzbalaban's bound on the gain from a 4x4 matrix inequality, as corrected.
+    """Gürbüzbalaban's bound on the l2 gain, from a matrix inequality of size 4 by 4.
 
-    All its free variables are searched: two by a local search, and the others by a semidefinite
-    program. The paper's hand-made certificates compete too, so the result is never worse than
+    The bound holds for all smooth strongly convex costs. The inequality is used with the correction
+    that the manual's page on the paper describes.
+
+    All of its free variables are optimized: two by a local search, and the others by a semidefinite
+    program. The paper's hand-made certificates are tried too, so the result is never worse than
     `explicit_gain_bound`.
 
     Parameters
     ----------
     method : Method
+        A method with three parameters.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. An `Interval` or a `Quadratic` stands for both.
 
     Returns
     -------
     GainCertificate
+        Its ``.upper`` is the bound.
 
     See Also
     --------
-    certify_gain : Faster and tighter, and for any linear method.
+    certify_gain : A tighter bound, which is found faster and covers any linear method.
 
     References
     ----------
@@ -46,21 +51,26 @@ def matrix_inequality_bound(method: MethodLike, mu: float, L: float) -> GainCert
 
 @takes_curvatures
 def matrix_inequality_rate(method: MethodLike, mu: float, L: float) -> RateCertificate:
-    """The best rate from the 3x3 matrix inequality of Hu and Lessard, in Gürbüzbalaban's form.
+    """The best rate that the 3 by 3 matrix inequality of Hu and Lessard proves.
+
+    The rate holds for all smooth strongly convex costs. The inequality is used in Gürbüzbalaban's
+    form.
 
     Parameters
     ----------
     method : Method
+        A method with three parameters.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. An `Interval` or a `Quadratic` stands for both.
 
     Returns
     -------
     RateCertificate
+        Its ``.upper`` is the rate.
 
     See Also
     --------
-    certify_rate : Tighter, and for any linear method.
+    certify_rate : A tighter bound, which covers any linear method.
 
     References
     ----------

@@ -12,21 +12,24 @@ from .parameters import Scaled, scaled
 
 @takes_curvatures
 def explicit_gain_bound(method: MethodLike, mu: float, L: float) -> float:
-    """The paper's closed-form bound on the gain over all smooth strongly convex functions.
+    """Gürbüzbalaban's closed-form bound on the l2 gain, for all smooth strongly convex costs.
 
     It covers gradient descent with any stepsize, and the tuning `nesterov` with any of its
-    stepsizes. For gradient descent it is exact when ``alpha <= 1/L`` or ``alpha >= 2/(L + mu)``,
-    and ``inf`` from ``alpha = 2/L`` on. For Nesterov's method it is at least six times too large.
+    stepsizes. For gradient descent it is exact if ``alpha <= 1/L`` or ``alpha >= 2/(L + mu)``, and
+    it is ``inf`` if ``alpha >= 2/L``. For Nesterov's method it is at least six times the true
+    value.
 
     Parameters
     ----------
     method : Method
+        A method with three parameters.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. An `Interval` or a `Quadratic` stands for both.
 
     Returns
     -------
     float
+        The bound.
 
     Raises
     ------
@@ -35,7 +38,7 @@ def explicit_gain_bound(method: MethodLike, mu: float, L: float) -> float:
 
     See Also
     --------
-    certify_gain : Tight, and for any linear method.
+    certify_gain : A tight bound, which covers any linear method.
 
     References
     ----------

@@ -95,11 +95,12 @@ def takes_curvatures(function: Callable[..., Any]) -> Any:
 class Interval(Curvatures):
     """Every curvature from `mu` to `L`: all quadratics with their eigenvalues in that range.
 
-    The list ``[mu, L]`` is one quadratic with two eigenvalues. That is as bad as any other for the
-    rate and the gain of a `Method`, but the worst curvature of a `LinearMethod` can lie between.
+    In contrast, the list ``[mu, L]`` is one quadratic with two eigenvalues. For the rate and the
+    H-infinity norm of a `Method` the two give the same answer, but the worst curvature of a
+    `LinearMethod` can lie strictly between mu and L.
 
-    An interval stands for a `quadratic` wherever the answer needs no dimension, and for the two
-    arguments `mu` and `L` of any function.
+    An interval can be passed as `quadratic` wherever the answer does not depend on the dimension.
+    It can also be passed in place of the two arguments `mu` and `L` of any function.
 
     Parameters
     ----------

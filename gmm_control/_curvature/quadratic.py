@@ -32,32 +32,38 @@ _SUPPLIED_TOLERANCE = 1e-4
 
 
 class Quadratic(Curvatures):
-    """The objective ``f(x) = (x - x*)' Q (x - x*) / 2``, immutable.
+    """The quadratic cost ``f(x) = (x - x*)' Q (x - x*) / 2``, given by its Hessian Q.
 
-    It computes only as much of the spectrum as is asked for, once. Every function with an
-    argument `quadratic` also takes what makes one, but then repeats that work on each call.
+    A `Quadratic` is immutable. It computes eigenvalues only when they are needed, and keeps them.
+    Every function with an argument `quadratic` also takes the Hessian itself, but then repeats that
+    work on each call.
+
+    A `Quadratic` can be passed in place of the two arguments `mu` and `L` of any function.
 
     Parameters
     ----------
     hessian : array_like, sparse matrix or LinearOperator
-        A real symmetric positive definite matrix, which is copied; or an operator that multiplies
-        by one; or a 1-D list of eigenvalues in any order, which stands for ``numpy.diag(list)``.
+        A real, symmetric, positive definite matrix, which is copied, or an operator that multiplies
+        by such a matrix. A flat list holds eigenvalues in any order, and stands for
+        ``numpy.diag(list)``.
     mu, L : float, optional
-        The smallest and the largest eigenvalue, if you know them. They are taken on trust until
-        something else needs an eigensolver, and then checked to four digits.
+        The smallest and the largest eigenvalue, if you know them and want to save the time of an
+        eigensolver. They are trusted until something else needs the eigensolver, and are then
+        checked to four digits.
     tol : float
         The relative residual at which an iterative eigensolver stops.
     ridge : float
         Adds ``ridge * I`` to the Hessian, as the penalty ``ridge * |x|**2 / 2`` does. `mu` and `L`
         are those of the sum.
     symmetrize : bool
-        Whether to take ``(H + H.T) / 2``, as for a Hessian from finite differences. Otherwise more
-        asymmetry than rounding explains is refused. An operator then needs an ``rmatvec``.
+        Whether to replace the Hessian H by ``(H + H.T) / 2``, as one from finite differences may
+        need. Without this, any asymmetry beyond rounding is refused. An operator needs an
+        ``rmatvec`` to be symmetrized.
 
     Attributes
     ----------
     source : str or None
-        What `from_file` read, in one line.
+        One line that says what `from_file` read, or None if the Hessian came from no file.
 
     Raises
     ------
@@ -135,7 +141,7 @@ class Quadratic(Curvatures):
     ) -> "Quadratic":
         """Read a Hessian, or one row or column of eigenvalues.
 
-        The format is told from the content: delimited or printed text, JSON, Matrix Market,
+        The format is detected from the content: delimited or printed text, JSON, Matrix Market,
         Harwell-Boeing, or a file of NumPy, MATLAB, Octave, HDF5 or a spreadsheet, each also
         gzipped. What is not understood is refused, and `source` says what was read.
         Nothing is unpickled.

@@ -20,33 +20,37 @@ from .recursion import Recursion
 
 @dataclass(frozen=True, init=False, repr=False)
 class LinearMethod:
-    """The method that a linear loop runs on each coordinate::
+    """Any linear method, given by its open loop.
+
+    With the gradient error w, the method runs this loop on each coordinate::
 
         y = -loop * (grad f(y) + w)
 
-    It starts at rest at ``x0``, and reports y. Every argument called `method` takes one, or the
-    bare loop. The systems that are made from it have the loop's time base.
+    It starts at rest at the starting point, and reports y as its answer. Every argument called
+    `method` takes a `LinearMethod`, or the loop itself. The systems that are made from the method
+    have the sampling time of the loop. A `LinearMethod` is immutable and hashable.
 
     Parameters
     ----------
     loop : control.TransferFunction, control.StateSpace or scipy.signal.dlti
-        SISO and discrete, with a pole at 1, no direct feedthrough and the sign of `loop_tf`; of
-        order 100 at most. A pole within 1e-9 of 1 is put there. Common factors are cancelled,
-        unless poles crowd so closely that rounding would show.
+        A discrete-time SISO system of order 100 at most. It needs a pole at 1, no direct
+        feedthrough, and the sign of `loop_tf`. A pole within 1e-9 of 1 is moved to 1. Common
+        factors are cancelled, unless the poles crowd so closely that this would change the result.
     name : str, optional
-        Shown in tables and legends; by default the name of `loop`, if you gave it one. Equality and
-        the hash ignore it, and the time base.
+        The name in tables and legends. The default is the name of `loop`, if you gave it one.
+        Equality and the hash ignore both the name and the sampling time.
 
     Raises
     ------
     ValueError
-        If it is no such loop; or a transfer function whose rounded coefficients hold fewer than
-        three digits of it, as when it is sampled fast. Below six there is a warning. A state-space
-        system is taken with all that its matrices hold.
+        If `loop` does not meet these conditions. Also if it is a transfer function whose rounded
+        coefficients keep fewer than three digits of the loop, as happens when it is sampled fast.
+        Below six digits there is a warning. A state-space system is read with the full precision of
+        its matrices.
 
     See Also
     --------
-    with_plant, delayed, filtered, averaged : Make others from it, or from a `Method`.
+    with_plant, delayed, filtered, averaged : Make a `LinearMethod` from another method.
 
     References
     ----------

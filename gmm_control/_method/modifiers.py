@@ -30,24 +30,26 @@ _NO_FILTER = Rational(exact([1]), exact([1]), True)
 
 
 def delayed(method: MethodLike, steps: int) -> LinearMethod:
-    """The method whose gradient, with its error, arrives `steps` late: ``loop / z**steps``.
+    """The same method, but with a gradient that arrives some steps late.
 
-    Until the first gradient arrives, the method stays at rest.
+    Its loop is ``loop / z**steps``. The gradient error is delayed with the gradient. The method
+    stays at rest until the first gradient arrives.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     steps : int
-        Zero or more.
+        The delay, in steps. It may be zero.
 
     Returns
     -------
     LinearMethod
-        It reports the point that `method` did.
+        It reports the same point as `method`.
 
     See Also
     --------
-    margins : How many steps of delay a method bears.
+    margins : How many steps of delay a method tolerates.
 
     Examples
     --------
@@ -67,26 +69,30 @@ def with_delay(method: AnyMethod, steps: int) -> AnyMethod:
 def filtered(
     method: MethodLike, *, gradient: System | None = None, iterates: System | None = None
 ) -> LinearMethod:
-    """The method with a filter inside its loop, or outside it, or both.
+    """The same method, with a filter on the gradient, on the reported point, or on both.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     gradient : control.TransferFunction, control.StateSpace or scipy.signal.dlti, optional
-        A stable filter through which the gradient passes, with its error. It multiplies the loop.
-    iterates : the same, optional
-        A stable filter with DC gain 1 on the reported point. The loop stays as it is.
+        A stable filter through which the gradient and its error pass. It lies inside the loop, and
+        multiplies it.
+    iterates : control.TransferFunction, control.StateSpace or scipy.signal.dlti, optional
+        A stable filter with a DC gain of 1, through which the reported point passes. It lies
+        outside the loop, which does not change.
 
     Returns
     -------
     LinearMethod
-        With the common time base of the arguments.
+        It has the common sampling time of the arguments.
 
     Raises
     ------
     ValueError
-        If two time bases differ, or the coefficients of a transfer function cannot hold its slow
-        poles. Give such a filter in state space, or by its poles and zeros as a `dlti`.
+        If two sampling times differ, or if the coefficients of a transfer function cannot represent
+        its slow poles. Give such a filter in state space, or by its poles and zeros as a
+        `scipy.signal.dlti`.
 
     See Also
     --------
@@ -115,18 +121,21 @@ def filtered(
 
 
 def averaged(method: MethodLike, decay: float | None = None) -> LinearMethod:
-    """The method that reports an average of its points. The loop stays as it is.
+    """The same method, but reporting an average of its points. The loop does not change.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method, or its open loop as a discrete-time system.
     decay : float, optional
-        In [0, 1), for the moving average ``(1 - decay) * z / (z - decay)``. Without it, the
-        midpoint ``(x[k] + x[k-1]) / 2``, whose zero at -1 removes errors that alternate in sign.
+        A number in [0, 1) selects the moving average ``(1 - decay) * z / (z - decay)``. The default
+        is the midpoint ``(x[k] + x[k-1]) / 2``, whose zero at -1 removes errors that alternate in
+        sign.
 
     Returns
     -------
     LinearMethod
+        The method with the average as its reported point.
 
     See Also
     --------

@@ -14,24 +14,25 @@ from .loops import loop_recursion
 class Method:
     """A generalized momentum method with constant parameters.
 
-    With the gradient error ``w[k]``, and ``x[-1] = x[0]``::
+    It minimizes a cost f by this iteration, in which ``w[k]`` is the error of the gradient. A run
+    starts with ``x[-1] = x[0]``. ::
 
         y[k]   = x[k] + nu * (x[k] - x[k-1])
         x[k+1] = x[k] + beta * (x[k] - x[k-1]) - alpha * (grad f(y[k]) + w[k])
 
     Gradient descent has ``beta = nu = 0``, heavy ball ``nu = 0`` and Nesterov's method
-    ``nu = beta``.
+    ``nu = beta``. A `Method` is immutable and hashable.
 
     Parameters
     ----------
     alpha : float
-        Stepsize, positive.
+        The stepsize, which is positive.
     beta : float
-        Momentum, zero or positive.
+        The momentum, which is zero or positive.
     nu : float
-        Look-ahead, zero or positive.
+        The look-ahead, which is zero or positive.
     name : str, optional
-        Shown in tables and legends. Equality and the hash ignore it.
+        The name in tables and legends. Equality and the hash ignore it.
 
     See Also
     --------
@@ -78,16 +79,18 @@ class Method:
         """The method that SGD in PyTorch, optax or Keras runs at a constant learning rate.
 
         With `nesterov`, the parameters that those libraries store are ``y[k]``, not ``x[k]``.
-        PyTorch's weight decay is a ridge, and adds to mu and L. Keras's is not: it shrinks the
-        weights outside the momentum, which makes another method.
+
+        PyTorch's weight decay is a ridge penalty, so add it to mu and L. Keras's weight decay is
+        not: it shrinks the weights outside the momentum, which gives a different method.
 
         Parameters
         ----------
         lr, momentum : float
-            As in the optimizer, where `lr` may be `learning_rate`. A momentum of None is 0.
+            The learning rate and the momentum of the optimizer. optax and Keras call the first
+            `learning_rate`. A momentum of None counts as 0.
         dampening : float
-            PyTorch's; it scales the stepsize by ``1 - dampening`` from the second step on.
-            As in PyTorch, it is ignored without momentum and refused with `nesterov`.
+            PyTorch's dampening, which scales the stepsize by ``1 - dampening`` from the second step
+            on. As in PyTorch, it is ignored without momentum and refused with `nesterov`.
         nesterov : bool
             Whether the gradient is taken at the look-ahead point.
 
@@ -97,7 +100,7 @@ class Method:
 
         See Also
         --------
-        to_sgd : The way back.
+        to_sgd : The conversion in the other direction.
 
         Examples
         --------
@@ -117,9 +120,9 @@ class Method:
     def to_sgd(self) -> dict[str, Any]:
         """The keywords with which `torch.optim.SGD` runs this method.
 
-        Pass all three. They are PyTorch's: Keras and optax take `lr` as `learning_rate`. With
-        `nesterov`, the optimizer stores ``y[k]``, not ``x[k]``; for the norms at that point,
-        analyse ``loop_tf(method)``. On weight decay, see `from_sgd`.
+        Pass all three to the optimizer. For Keras and optax, pass `lr` as `learning_rate`. With
+        `nesterov`, the optimizer stores ``y[k]``, not ``x[k]``. To get the norms at that point,
+        analyze ``loop_tf(method)``. `from_sgd` explains weight decay.
 
         Returns
         -------
@@ -129,7 +132,7 @@ class Method:
         Raises
         ------
         ValueError
-            Unless `nu` is 0 or `beta`.
+            If `nu` is neither 0 nor `beta`, because SGD cannot run such a method.
 
         Examples
         --------
@@ -145,18 +148,20 @@ class Method:
 
     @classmethod
     def from_loop(cls, loop: System) -> "Method":
-        """The parameters of a loop of the form of `loop_tf`, in any realization.
+        """Find the three parameters in a loop that has the form of `loop_tf`.
 
-        A `Method` reports x, and a bare loop reports y. The two differ unless `nu` is zero.
+        The loop may be in any realization. Note that a `Method` reports x, while a loop that is
+        used as a method reports y. The two points differ unless `nu` is zero.
 
         Parameters
         ----------
         loop : control.TransferFunction, control.StateSpace or scipy.signal.dlti
+            The open loop.
 
         Returns
         -------
         Method
-            It has no time base.
+            It does not keep the sampling time of the loop.
 
         Raises
         ------

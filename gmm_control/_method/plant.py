@@ -48,30 +48,33 @@ _IF_MIMO = (
 def with_plant(
     controller: MethodLike | float, plant: System | float, *, dt: float | None = None
 ) -> LinearMethod:
-    """The method that a controller and a plant make together. On each coordinate::
+    """The method that a controller and a plant make together.
+
+    With the gradient error w, it runs this loop on each coordinate::
 
         u = -controller * (grad f(y) + w)
         y = plant * u
 
-    It reports the plant's output y, and starts in the steady state with that output at ``x0``.
-    Nothing is cancelled: a stable pole of one that is a zero of the other still counts in the
-    rate, as a disturbance would stir it.
+    It reports the output y of the plant, and starts in the steady state in which y is the starting
+    point. No pole is cancelled. If a stable pole of one system is a zero of the other, it still
+    counts in the rate, because a disturbance would excite it.
 
     Parameters
     ----------
     controller : Method, LinearMethod, system or float
-        A method stands for its `loop_tf`. A system is SISO, discrete and proper. The controller or
-        the plant needs a pole at 1, and one of them must be without direct feedthrough.
+        A discrete-time, proper SISO system, or a method, which stands for its `loop_tf`. The
+        controller or the plant needs a pole at 1, and at least one of them must have no direct
+        feedthrough.
     plant : control.StateSpace, control.TransferFunction, scipy.signal.lti or dlti, or float
-        SISO and proper, without a zero at 1; it may be unstable. If it is sampled fast, pass it in
-        continuous time or in state space.
+        A proper SISO system without a zero at 1. It may be unstable. If it is sampled fast, pass it
+        in continuous time or in state space, where rounding disturbs its poles less.
     dt : float, optional
         The sampling time. A continuous plant needs it, and is sampled with a zero-order hold.
 
     Returns
     -------
     LinearMethod
-        With the common time base of the arguments.
+        It has the common sampling time of the arguments.
 
     Raises
     ------

@@ -19,8 +19,8 @@ _ROUNDING = 8 * checks.EPS
 def gradient_descent(mu: float, L: float) -> Method:
     """Gradient descent with ``alpha = 1 / L``.
 
-    On quadratics its rate is ``1 - mu/L``, and its `hinf_norm` is ``1 / sqrt(2 * mu)``, the least
-    that any method has.
+    On quadratics its rate is ``1 - mu/L``, and its `hinf_norm` is ``1 / sqrt(2 * mu)``, which is
+    the lowest possible.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ def fastest_gradient_descent(mu: float, L: float) -> Method:
     """Gradient descent with ``alpha = 2 / (L + mu)``.
 
     With ``kappa = L / mu``, its rate on quadratics is ``1 - 2/(kappa + 1)``, and its `hinf_norm` is
-    ``sqrt(kappa)`` times the least possible.
+    ``sqrt(kappa)`` times the lowest possible.
 
     Parameters
     ----------
@@ -81,7 +81,7 @@ def fastest_gradient_descent(mu: float, L: float) -> Method:
 
 @takes_curvatures
 def rs_gradient_descent(mu: float, L: float) -> Method:
-    """Robustly stable gradient descent: the longest step that keeps the least possible `hinf_norm`.
+    """Robustly stable gradient descent: the longest step with the lowest possible `hinf_norm`.
 
     With ``kappa = L / mu``, ``alpha = 2 / (L + sqrt(L * mu))`` gives the rate
     ``1 - 2/(kappa + sqrt(kappa))``.
@@ -97,7 +97,7 @@ def rs_gradient_descent(mu: float, L: float) -> Method:
 
     See Also
     --------
-    is_optimally_robust : Whether a method has the least norm.
+    is_optimally_robust : Whether a method has the lowest possible H-infinity norm.
 
     References
     ----------
@@ -114,9 +114,10 @@ def rs_gradient_descent(mu: float, L: float) -> Method:
 
 @takes_curvatures
 def nesterov(mu: float, L: float, *, alpha: float | None = None) -> Method:
-    """Nesterov's method, ``beta = nu = (1 - t) / (1 + t)`` with ``t = sqrt(alpha * mu)``.
+    """Nesterov's accelerated gradient method in its usual tuning.
 
-    On quadratics its rate is ``1 - t``, and its `hinf_norm` the least possible, ``1/sqrt(2*mu)``.
+    It has ``beta = nu = (1 - t) / (1 + t)`` with ``t = sqrt(alpha * mu)``. On quadratics its rate
+    is ``1 - t``, and its `hinf_norm` is the lowest possible, ``1 / sqrt(2 * mu)``.
 
     Parameters
     ----------
@@ -156,7 +157,7 @@ def nesterov(mu: float, L: float, *, alpha: float | None = None) -> Method:
 def fastest_nesterov(mu: float, L: float) -> Method:
     """Nesterov's method with ``alpha = 4 / (3 * L + mu)``, its fastest on quadratics.
 
-    There its rate is ``1 - 2/sqrt(3 * L/mu + 1)``, and its `hinf_norm` the least possible.
+    There its rate is ``1 - 2/sqrt(3 * L/mu + 1)``, and its `hinf_norm` the lowest possible.
 
     Parameters
     ----------
@@ -186,7 +187,7 @@ def triple_momentum(mu: float, L: float) -> Method:
     """The triple momentum method.
 
     With ``kappa = L / mu``, its rate ``1 - 1/sqrt(kappa)`` holds for every smooth strongly convex
-    function. On quadratics its `hinf_norm` is ``2 - 1/sqrt(kappa)`` times the least possible.
+    function. On quadratics its `hinf_norm` is ``2 - 1/sqrt(kappa)`` times the lowest possible.
 
     Parameters
     ----------
@@ -222,7 +223,7 @@ def heavy_ball(mu: float, L: float) -> Method:
     """Polyak's heavy ball, the fastest method on quadratics.
 
     With ``kappa = L / mu``, its rate there is ``1 - 2/(sqrt(kappa) + 1)``, and its `hinf_norm` is
-    ``sqrt(kappa)`` times the least possible. Beyond quadratics it can cycle; see `find_cycle`.
+    ``sqrt(kappa)`` times the lowest possible. Beyond quadratics it can cycle; see `find_cycle`.
 
     Parameters
     ----------
@@ -235,7 +236,7 @@ def heavy_ball(mu: float, L: float) -> Method:
 
     See Also
     --------
-    midpoint_heavy_ball, rs_heavy_ball : Variants with the least norm.
+    midpoint_heavy_ball, rs_heavy_ball : Variants with the lowest possible H-infinity norm.
 
     References
     ----------
@@ -253,10 +254,11 @@ def heavy_ball(mu: float, L: float) -> Method:
 
 @takes_curvatures
 def midpoint_heavy_ball(mu: float, L: float) -> LinearMethod:
-    """`heavy_ball`, reported at ``(x[k] + x[k-1]) / 2``.
+    """Polyak's `heavy_ball`, reporting the midpoint ``(x[k] + x[k-1]) / 2`` of two iterates.
 
-    On quadratics it has the best rate of any method, and the least possible `hinf_norm`. The loop
-    is still heavy ball's, and so are its thin `margins` and its cycles.
+    On quadratics it has the best rate of any method, and the lowest possible `hinf_norm`. Its loop
+    is still that of heavy ball. So it has the same thin stability `margins`, and it can cycle on
+    costs that are not quadratic.
 
     Parameters
     ----------
@@ -274,6 +276,7 @@ def midpoint_heavy_ball(mu: float, L: float) -> LinearMethod:
     References
     ----------
     Polyak (1964), "Some methods of speeding up the convergence of iteration methods".
+
     The manual's page on loops proves the norm.
 
     Examples
@@ -287,7 +290,7 @@ def midpoint_heavy_ball(mu: float, L: float) -> LinearMethod:
 
 @takes_curvatures
 def rs_heavy_ball(mu: float, L: float) -> Method:
-    """Robustly stable heavy ball: accelerated, with the least possible `hinf_norm`.
+    """Robustly stable heavy ball: accelerated, with the lowest possible `hinf_norm`.
 
     ``alpha = a**2 / L`` and ``beta = (1 - a/sqrt(kappa))**2`` give the rate ``1 - a/sqrt(kappa)``.
     Here ``a = sqrt(kappa) * (sqrt(2*kappa - 1) - 1) / (kappa - 1)`` from ``kappa = 32`` on, and

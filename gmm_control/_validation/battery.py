@@ -24,29 +24,32 @@ OWN = "own"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ReferenceSystem(Result):
-    """A system, and the H-infinity norm of its matrices as they are stored.
+    """A test system, with the exact H-infinity norm of its matrices as they are stored.
 
     Attributes
     ----------
-    name, kind : str
-        The kind says what the system tests.
-    system : control.StateSpace
-        A new copy each time. Its ``dt`` is 1, or 0 in continuous time.
+    name : str
+        The name of the system, which is unique in its battery.
+    kind : str
+        The difficulty for a solver that the system tests, such as ``"narrow peak"``.
     norm : float
-        Right to 1e-12; ``inf`` for an unstable system.
+        The H-infinity norm, with a relative error of at most 1e-12. It is ``inf`` for an unstable
+        system.
     omega : float or None
-        A frequency at which the norm is reached, which may be ``inf`` in continuous time. None for
-        an unstable system.
+        A frequency at which the norm is reached. In continuous time it may be ``inf``. It is None
+        for an unstable system.
     difficulty : float
-        The condition number of the peak: changing each nonzero entry of the matrices by one unit in
-        its last place can move the peak by ``difficulty * eps`` of its height, to first order.
+        The condition number of the peak. If each nonzero entry of the matrices changes by one unit
+        in its last place, the peak can move by ``difficulty * eps`` of its height, to first order.
+        Here eps is the machine precision.
     number, seed : int
-        Its place in the battery, from 1, and the battery's seed.
+        The place of the system in the battery, counted from 1, and the seed of the battery.
 
     Notes
     -----
-    A system of your own has the kind ``"own"``, your norm and your ``dt``. Where it peaks is not
-    known, so `omega` is None and `difficulty` is 1. Its `number` and `seed` are 0.
+    A system of your own has the kind ``"own"``, and the norm and the ``dt`` that you gave it. The
+    frequency of its peak is not known, so `omega` is None and `difficulty` is 1. Its `number` and
+    `seed` are 0.
     """
 
     name: str
@@ -61,28 +64,29 @@ class ReferenceSystem(Result):
 
     @property
     def system(self) -> ct.StateSpace:
-        """A new copy of the system."""
+        """A new copy of the system. Its ``dt`` is 1, or 0 in continuous time."""
         return fresh_system(self.matrices, self.dt, self.name)
 
 
 def reference_systems(*, count: int | None = None, seed: int = 0) -> tuple[ReferenceSystem, ...]:
-    """Systems that are hard for H-infinity solvers, with their exact norms.
+    """A battery of systems that are hard for H-infinity solvers, with their exact norms.
 
-    They are built from second-order modes by steps that round nothing, so a seed gives the same
-    matrices on every platform.
+    They are built from second-order modes by operations that involve no rounding, so a seed gives
+    the same matrices on every platform.
 
     Parameters
     ----------
     count : int, optional
-        How many, up to 10,000. The default is 288: 18 kinds at 16 levels, with up to 500 states.
-        The kinds take turns, and a shorter battery is the beginning of a longer one.
+        The number of systems, up to 10,000. The default is 288, which covers 18 kinds at 16 levels
+        of difficulty, with up to 500 states. The kinds take turns, and a shorter battery is the
+        beginning of a longer one.
     seed : int
-        Another seed draws other parameters for the same kinds.
+        The seed of the random parameters. Another seed gives other systems of the same kinds.
 
     Returns
     -------
     tuple of ReferenceSystem
-        Each with ``.name .kind .system .norm .omega .difficulty``.
+        Each holds a ``.system`` and its exact ``.norm``.
 
     See Also
     --------

@@ -40,20 +40,26 @@ class ValidationRow(Result):
 
     Attributes
     ----------
-    name, kind, norm, difficulty
-        Those of `reference`, the `ReferenceSystem`.
+    name, kind : str
+        The name and the kind of the system.
+    norm, difficulty : float
+        Its exact H-infinity norm, and the condition number of that norm.
     outcome : str
-        ``"passed"``; ``"rounding"`` if the error is above the tolerance, but a change of one unit
-        in the last place of the matrices explains it; or a failure: ``"too low"``, ``"too high"``,
-        ``"false infinity"``, ``"missed instability"``, ``"NaN"``, ``"exception"``, ``"no answer"``.
+        This is ``"passed"`` if the error is within the tolerance. It is ``"rounding"`` if the error
+        is larger, but a change of one unit in the last place of the matrices explains it. The other
+        outcomes are failures: ``"too low"``, ``"too high"``, ``"false infinity"``,
+        ``"missed instability"``, ``"NaN"``, ``"exception"`` and ``"no answer"``.
     value, omega : float or None
-        The solver's norm and frequency, where it gave a number.
+        The norm and the frequency that the solver returned, or None where it gave no number.
     error : float
-        ``abs(value - norm) / norm``: 0 if both are infinite, ``inf`` if one is, or with no value.
+        The relative error ``abs(value - norm) / norm``. It is 0 if both are infinite. It is ``inf``
+        if only one is, or if there is no value.
     seconds : float or None
-        The solver's time, if known.
+        The time that the solver took, if it is known.
     message : str
-        The exception, if there was one.
+        The text of the solver's exception, if it raised one.
+    reference : ReferenceSystem
+        The system that the solver was given.
     """
 
     name: str
@@ -74,16 +80,19 @@ class ValidationRow(Result):
         return self.outcome in FAILURES
 
     def code(self, *, language: str = "python") -> str:
-        """The system to the last bit, with its norm and the answer, to paste into a bug report.
+        """Source code that rebuilds the system exactly, to paste into a bug report.
+
+        Comments in the code give the exact norm and the solver's answer.
 
         Parameters
         ----------
         language : {"python", "matlab"}
-            Octave reads the second too.
+            The language of the code. Octave can run the MATLAB code too.
 
         Returns
         -------
         str
+            The code.
 
         Examples
         --------

@@ -30,15 +30,18 @@ COLUMNS = tuple(field.name for field in fields(ValidationRow) if field.name != "
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation:
-    """A report that prints in a terminal and in a notebook, and iterates over its rows.
+    """A report on a solver, which prints in a terminal and in a notebook.
+
+    Iterating over it gives its rows.
 
     Attributes
     ----------
     rows : tuple of ValidationRow
-        One for each system, with ``.name .kind .outcome .norm .value .error .seconds .code()``.
+        One row for each system.
     solver : str
-        Its name.
+        The name of the solver.
     tolerance : float
+        The largest relative error that passes.
     """
 
     rows: tuple[ValidationRow, ...]
@@ -52,7 +55,7 @@ class Validation:
 
     @property
     def worst(self) -> ValidationRow:
-        """The failure with the largest error; if there is none, the row with the largest error."""
+        """The failure with the largest error or, if none failed, the row with the largest error."""
         return _worst(self.rows)
 
     @property
@@ -61,14 +64,14 @@ class Validation:
         return not self.failures
 
     def plot(self, ax: Axes | None = None, **kwargs: Any) -> ct.ControlPlot:
-        """Each system's error against its difficulty. Infinite errors lie along the top.
+        """Draw each system's error against its difficulty. Infinite errors lie along the top.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw.
+            The axes to draw on.
         **kwargs
-            `label`, `title` and the other keywords of every plot.
+            `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
         Returns
         -------

@@ -31,21 +31,22 @@ def validate_solver(
     Parameters
     ----------
     solver : callable
-        It takes a `control.StateSpace` of its own, and returns the norm or ``(norm, frequency)``.
-        For an unstable system the norm is ``inf``.
+        The solver. It is called with its own copy of each system, a `control.StateSpace`, and
+        returns the norm or ``(norm, frequency)``. For an unstable system it should return ``inf``.
     systems : iterable, optional
-        Any of those that `reference_systems` returns; by default all 288. A pair
-        ``(system, norm)`` is a system of your own, with the norm that you know it to have.
+        The systems to test, from `reference_systems`. The default is all 288. To add a system of
+        your own, pass a pair ``(system, norm)`` with the norm that you know it to have.
     tolerance : float
-        The relative error that passes. One that exceeds it by no more than the effect of one unit
-        in the last place of the matrices is set apart as rounding, and is no failure.
+        The largest relative error that passes. A larger error does not count as a failure if a
+        change of one unit in the last place of the matrices explains the excess. It is reported as
+        rounding.
     progress : bool, optional
-        Whether to show a progress bar; by default on a terminal and in a notebook.
+        Whether to show a progress bar. By default one is shown in a terminal or a notebook.
 
     Returns
     -------
     Validation
-        With ``.rows .failures .worst .passed``, ``.plot()`` and ``.to_pandas()``.
+        The report. ``.passed`` says whether nothing failed, and ``.failures`` lists what did.
 
     See Also
     --------

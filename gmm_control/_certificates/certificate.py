@@ -23,21 +23,29 @@ _DIGITS = 3  # of a gain, or of a rate's distance from 1
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Certificate(Result):
-    """Bounds on a rate or a gain over all L-smooth, mu-strongly convex functions.
+    """A proved bound on the rate of a method, or on its response to gradient errors.
+
+    The bound holds for *the class*, which is every L-smooth, mu-strongly convex cost in any
+    dimension. The true worst case over the class lies between `lower` and `upper`. Each subclass
+    says which quantity it bounds.
 
     Attributes
     ----------
     lower : float
-        The value on the worst quadratic of the class.
+        The value of the quantity on the worst quadratic cost.
     upper : float
-        A proved bound; ``inf`` unless the status is "certified".
+        The bound that is proved for the whole class. It is ``inf`` unless the status is
+        "certified".
     status : {"certified", "diverges", "undecided"}
-        "diverges" means that on some function of the class the method does not converge.
-        "undecided" means that there is no proof either way.
+        "certified" means that `upper` is proved. "diverges" means that the method fails to converge
+        on some cost of the class. "undecided" means that there is no proof either way.
     cycle : Cycle or None
-        The witness of "diverges", unless that is a quadratic.
+        If the status is "diverges", a cost on which the method cycles for ever. It is None if the
+        method already diverges on a quadratic, and for the other statuses.
     method : Method or LinearMethod
+        The method that was examined.
     mu, L : float
+        The smallest and the largest curvature of the class.
     """
 
     _QUESTION: ClassVar[type[Question]]
@@ -54,15 +62,26 @@ class Certificate(Result):
 
     @cached_property
     def lyapunov(self) -> Lyapunov | None:
-        """The storage function V of the proof; None unless the status is "certified"."""
+        """The `Lyapunov` function of the proof, or None unless the status is "certified"."""
         return lyapunov_of(self._question, self._storage.form) if self._proof else None
 
     def verify(self) -> bool:
-        """Check the status and `upper` in exact rational arithmetic, without the solver.
+        """Check the certificate again in exact rational arithmetic, without the solver.
 
-        A proof must be of this very claim: its question, method, class and error. For "diverges" it
-        checks the witness. "undecided" claims nothing, and gives False. What has been computed on
-        demand is checked too: a witness, and the proof of a constant or an initial term.
+        If the status is "certified", this checks that the proof establishes `upper` for this very
+        method, class and kind of error. If it is "diverges", this checks the counterexample, which
+        is a quadratic or `cycle`. Results that you have asked for since are checked too, such as a
+        witness, a constant, a count of steps or an initial term.
+
+        Returns
+        -------
+        bool
+            Whether every check passes. It is False for the status "undecided", which has no proof.
+
+        Examples
+        --------
+        >>> gmm.certify_rate(gmm.nesterov(1, 10), 1, 10).verify()
+        True
         """
         question, proof = self._question, self._proof
         if self.status == "diverges":

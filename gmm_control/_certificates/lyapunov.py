@@ -43,23 +43,36 @@ _TEXTS = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Lyapunov(Result):
-    """The storage function of a certificate, rounded to floats::
+    """The Lyapunov function V on which a certificate rests, with its coefficients as floats.
+
+    V is a quadratic form in n vectors, such as the state and recent gradients, plus a weighted sum
+    of p recent values of the cost::
 
         V[k] = sum(matrix[i, j] * dot(vectors[i], vectors[j])) + dot(weights, values)
 
-    The certificate says how it falls. With a constraint or a penalty g, the tangent of f at x* is
-    taken from f and added to g, so that both are least there.
+    Each kind of certificate states the inequalities that its V satisfies.
 
     Attributes
     ----------
     matrix : ndarray of shape (n, n)
-        Symmetric. It need not be semidefinite, as the signals are not independent.
+        The symmetric matrix of the quadratic form. It need not be positive semidefinite, because
+        the vectors and the values cannot vary independently on a cost of the class.
     weights : ndarray of shape (p,)
+        The weights of the values of the cost.
     signals : tuple of str
-        The names of the n vectors, and then of the p function values. A method that reports another
-        point than its state has the state s; the rest follows from it linearly. Where its poles
-        crowd together, z1, z2, ... are combinations of its last steps that rounding does not spoil.
+        The names of the n vectors, followed by the names of the p values.
     method : Method or LinearMethod
+        The method that V belongs to.
+
+    Notes
+    -----
+    The state is named x in `signals` if the method reports its state. Otherwise it is named s, and
+    the other points are linear combinations of the past values of s. If the poles of the method are
+    clustered, the names z1, z2, ... stand for combinations of its last steps that are insensitive
+    to rounding.
+
+    With a constraint or a penalty g, the tangent of f at the minimizer x* is subtracted from f and
+    added to g. This leaves their sum as it is, and gives each of them its minimum at x*.
     """
 
     matrix: Array
@@ -70,18 +83,21 @@ class Lyapunov(Result):
     _to_state: Array = field(repr=False)  #: from the proof's coordinates to those of a run
 
     def along(self, run: Trajectory) -> Array:
-        """``V[k]`` at each step of a run of the same method, from `simulate`.
+        """Evaluate V at each step of a simulation.
 
-        The objective is evaluated again. Where V looks past the end of the run, it goes on without
-        errors. Once ``f - f*`` is down to the rounding of f, so is V.
+        This calls the cost and its gradient again at the points of the run. If V needs steps beyond
+        the end of the run, the run is continued without gradient errors. Once ``f - f*`` is as
+        small as the rounding error of f, the values of V are dominated by rounding too.
 
         Parameters
         ----------
         run : Trajectory
+            A result of `simulate` for the same method.
 
         Returns
         -------
         ndarray of shape (steps,)
+            The values ``V[k]``.
 
         Examples
         --------
@@ -103,7 +119,21 @@ class Lyapunov(Result):
         return products.sum(axis=(0, 2)) + self.weights @ series[len(self.matrix) :]
 
     def to_pandas(self) -> Any:
-        """One row for each term of V: ``coefficient * dot(signal, times)``, or without `times`."""
+        """List the terms of V as a table. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each term, with the columns ``signal``, ``times`` and ``coefficient``. The
+            term is ``coefficient * dot(signal, times)``. For a value of the cost, ``times`` is
+            empty, and the term is ``coefficient * signal``.
+
+        Examples
+        --------
+        >>> V = gmm.certify_rate(gmm.nesterov(1, 10), 1, 10, memory=1).lyapunov
+        >>> V.to_pandas().signal.iloc[-1]
+        'f(y[k]) - f*'
+        """
         names = np.array(self.signals, dtype=object)
         i, j = np.triu_indices(n := len(self.matrix))
         return data_frame(

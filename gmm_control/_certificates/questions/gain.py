@@ -96,31 +96,42 @@ class _InitialTerm(Argument):
 
 
 class GainCertificate(Certificate):
-    """A `Certificate` that, from rest, for all errors and over any horizon, ::
+    """A `Certificate` for the l2 gain, as `certify_gain` returns it.
+
+    It proves that every run that starts at rest satisfies the following inequality, for all
+    gradient errors w and over any number of steps::
 
         sum(f(x[k]) - f*) <= upper**2 * sum(|w[k]|**2) + H(x0)
 
-    From any state, its `lyapunov` is not negative, and ::
+    Here f* is the minimum of the cost, and H(x0) is the part that is due to the starting point. The
+    Lyapunov function is never negative, and from any state it satisfies::
 
         V[k+1] - V[k] + f(x[k]) - f* <= upper**2 * |w[k]|**2
 
-    The four bounds below follow from it. Each is ``inf`` unless the status is "certified".
+    It has all the attributes of a `Certificate`, and its ``lower`` is the H-infinity norm on the
+    worst quadratic. The methods `initial_term`, `cumulative_bound`, `ergodic_bound` and
+    `power_bound` turn the proof into bounds on the cost. They return ``inf`` unless the status is
+    "certified".
     """
 
     _QUESTION = GainQuestion
 
     @cached_property
     def witness(self) -> Witness | Cycle | None:
-        """A function of the class, and errors, that reach `attained`; sought when first asked for.
+        """A `Witness`: a cost of the class, and errors that reach the l2 gain `attained` on it.
 
-        It has ``.objective``, ``.simulate(steps)``, ``.plot()`` and ``.verify()``. If the method
-        cycles, it is `cycle`. It is None only if even the worst quadratic is past floats.
+        The search for it runs when you first read this attribute. If the method cycles, the witness
+        is the certificate's `Cycle`. It is None only if even the worst quadratic is beyond the
+        range of floating-point numbers.
         """
         return self.cycle or best_witness(self._question, self.upper)
 
     @property
     def attained(self) -> float:
-        """The gain of `witness`, so the true gain on the class is from this to `upper`."""
+        """The l2 gain that `witness` reaches. The true worst case lies between this and ``upper``.
+
+        It is ``inf`` if the method diverges or cycles.
+        """
         found = self.witness  # on a quadratic, its gain may be a rounding below `lower`
         return max(found.gain, self.lower) if isinstance(found, Witness) else math.inf
 
@@ -132,16 +143,17 @@ class GainCertificate(Certificate):
         return super()._extras_hold()
 
     def initial_term(self, suboptimality: float) -> float:
-        """H(x0), the part of the cumulative suboptimality that is due to the start.
+        """Bound H(x0), the part of ``sum(f(x[k]) - f*)`` that is due to the starting point.
 
         Parameters
         ----------
         suboptimality : float
-            ``f(x0) - f*``, or any bound on it.
+            The initial value ``f(x0) - f*``, or an upper bound on it.
 
         Returns
         -------
         float
+            H(x0), which is proportional to `suboptimality`.
 
         Examples
         --------
@@ -154,18 +166,19 @@ class GainCertificate(Certificate):
         return suboptimality and math.nextafter(self._storage.start, math.inf) * suboptimality
 
     def cumulative_bound(self, energy: float, suboptimality: float = 0.0) -> float:
-        """A bound on ``sum(f(x[k]) - f*)`` over the first steps, however many.
+        """Bound the sum of ``f(x[k]) - f*`` from the start of a run, over any number of steps.
 
         Parameters
         ----------
         energy : float
-            ``sum(|w[k]|**2)`` over the same steps.
+            The energy ``sum(|w[k]|**2)`` of the gradient errors over the same steps.
         suboptimality : float
-            ``f(x0) - f*``, or any bound on it.
+            The initial value ``f(x0) - f*``, or an upper bound on it.
 
         Returns
         -------
         float
+            ``upper**2 * energy + initial_term(suboptimality)``.
 
         Examples
         --------
@@ -177,19 +190,21 @@ class GainCertificate(Certificate):
         return self.upper * self.upper * energy + start if self._proof else math.inf
 
     def ergodic_bound(self, steps: int, energy: float, suboptimality: float = 0.0) -> float:
-        """A bound on ``f - f*`` at the mean of ``x[0]`` to ``x[steps - 1]``: O(1 / steps).
+        """Bound ``f - f*`` at the mean of the iterates ``x[0]`` to ``x[steps - 1]``.
 
         Parameters
         ----------
         steps : int
+            The number of iterates in the mean.
         energy : float
-            ``sum(|w[k]|**2)`` over the same steps.
+            The energy ``sum(|w[k]|**2)`` of the gradient errors over the same steps.
         suboptimality : float
-            ``f(x0) - f*``, or any bound on it.
+            The initial value ``f(x0) - f*``, or an upper bound on it.
 
         Returns
         -------
         float
+            `cumulative_bound` divided by `steps`.
 
         Examples
         --------
@@ -201,19 +216,22 @@ class GainCertificate(Certificate):
     def power_bound(
         self, power: float, steps: int | None = None, suboptimality: float = 0.0
     ) -> float:
-        """`ergodic_bound` for errors that persist, with a mean ``|w[k]|**2`` of at most `power`.
+        """Bound ``f - f*`` at the mean of the iterates, for gradient errors that never die out.
 
         Parameters
         ----------
         power : float
+            An upper bound on the mean of ``|w[k]|**2`` over the steps.
         steps : int, optional
-            Without it the bound is the limit, ``upper**2 * power``.
+            The number of iterates in the mean. Leave it out to get the limit for a long run.
         suboptimality : float
-            ``f(x0) - f*``, or any bound on it.
+            The initial value ``f(x0) - f*``, or an upper bound on it.
 
         Returns
         -------
         float
+            ``upper**2 * power + initial_term(suboptimality) / steps``, or only the first term if
+            `steps` is not given.
 
         Examples
         --------
@@ -229,38 +247,40 @@ class GainCertificate(Certificate):
 def certify_gain(
     method: MethodLike, mu: float, L: float, *, memory: int | None = None
 ) -> GainCertificate:
-    """Prove a bound on the l2 gain for every L-smooth, mu-strongly convex function.
+    """Prove a bound on the l2 gain for every L-smooth, mu-strongly convex cost.
 
-    The gain is that of `hinf_norm`, from the gradient errors to the root of the suboptimality. The
-    proof is a storage function from one small semidefinite program over the interpolation
-    inequalities. `upper` is 0.05% above that program's optimum, as a rule, and nothing is
-    "certified" before it has passed `verify`.
+    The l2 gain is the largest factor by which a method amplifies gradient errors of finite energy
+    into ``sqrt(f - f*)``, where f* is the minimum of the cost. On a quadratic it equals
+    `hinf_norm`. A semidefinite program finds a Lyapunov function that proves the bound, and the
+    proof is then checked in exact arithmetic. To leave room for that check, the bound is normally
+    0.05% above the optimum of the program.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-        Of order 12 at most.
+        The method to certify. Its order must be 12 or less.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     memory : int, optional
-        Steps of history in the proof, from 1 to 12. By default it is 1 (2 for gradient descent), or
-        else 3, 5 or 8 if that lowers the gain by at least 0.02%.
+        The number of steps that the Lyapunov function depends on, from 1 to 12. More memory can
+        prove a tighter bound, and takes longer. By default it is 1, or 2 for gradient descent,
+        and is raised to 3, 5 or 8 if that improves the bound by at least 0.02%.
 
     Returns
     -------
     GainCertificate
-        With ``.lower .upper .status``, ``.verify()``, ``.attained .witness .lyapunov``, and the
-        bounds ``.initial_term``, ``.cumulative_bound``, ``.ergodic_bound`` and ``.power_bound``.
+        Its ``upper`` is the proved bound, and its ``lower`` is the H-infinity norm on the worst
+        quadratic. Its ``witness`` is a cost on which the l2 gain ``attained`` is reached.
 
     See Also
     --------
-    hinf_norm : The gain on quadratics.
-    matrix_inequality_bound : The paper's own, looser bound.
+    hinf_norm : The same quantity on quadratic costs.
+    matrix_inequality_bound : The paper's own bound, which is looser.
 
     References
     ----------
-    Gürbüzbalaban (2023), arXiv:2309.11481, for the gain. Van Scoy and Lessard, arXiv:2109.05059,
-    for the form of the storage function.
+    Gürbüzbalaban (2023), arXiv:2309.11481, for the l2 gain of a momentum method. Van Scoy and
+    Lessard, arXiv:2109.05059, for the form of the Lyapunov function.
 
     Examples
     --------

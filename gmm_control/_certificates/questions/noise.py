@@ -34,12 +34,18 @@ class NoiseQuestion(Dissipation):
 
 
 class NoiseCertificate(Certificate):
-    """A `Certificate` that, as a mean over the steps and in the long run, ::
+    """A `Certificate` for the noise gain, as `certify_noise` returns it.
+
+    It covers all random gradient errors w whose mean, given the past, is zero. With E for the
+    expected value and f* for the minimum of the cost, it proves that on average over a long run::
 
         E f(x[k]) - f* <= upper**2 * E |w[k]|**2
 
-    That holds for all errors whose mean, given the past, is zero. Its `lyapunov` falls as that of a
-    `GainCertificate` does, but in the mean, and once the run is as long as the proof's memory.
+    Its Lyapunov function satisfies the inequalities of a `GainCertificate` in expectation, once the
+    run has lasted as many steps as the memory of the proof.
+
+    It has all the attributes of a `Certificate`, and its ``lower`` is the `noise_gain` on the worst
+    quadratic.
     """
 
     _QUESTION = NoiseQuestion
@@ -49,33 +55,36 @@ class NoiseCertificate(Certificate):
 def certify_noise(
     method: MethodLike, mu: float, L: float, *, memory: int | None = None
 ) -> NoiseCertificate:
-    """Prove a bound on `noise_gain` for every L-smooth, mu-strongly convex function.
+    """Prove a bound on the noise gain for every L-smooth, mu-strongly convex cost.
 
-    Under white gradient errors of variance ``sigma**2`` in each of d coordinates, in the long run::
+    Suppose that the gradient error is white noise with the variance ``sigma**2`` in each of d
+    coordinates. In the long run, the expected cost then exceeds its minimum f* by at most::
 
         E f(x[k]) - f* <= d * sigma**2 * upper**2
 
-    The errors need only have the mean zero, given the past; ``d * sigma**2`` then stands for the
-    mean of ``|w[k]|**2``.
+    The bound also holds for any other error whose mean, given the past, is zero. For such an error,
+    replace ``d * sigma**2`` by the mean of ``|w[k]|**2``.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-        Of order 12 at most.
+        The method to certify. Its order must be 12 or less.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     memory : int, optional
-        Steps of history in the proof, from 1 to 12. By default it is 1, or else 3 or 5 if that
-        lowers the gain by at least 0.02%.
+        The number of steps that the Lyapunov function depends on, from 1 to 12. More memory can
+        prove a tighter bound, and takes longer. By default it is 1, and is raised to 3 or 5 if that
+        improves the bound by at least 0.02%.
 
     Returns
     -------
     NoiseCertificate
-        With ``.lower .upper .status``, ``.verify()`` and ``.lyapunov``.
+        Its ``upper`` is the proved bound, and its ``lower`` is the noise gain on the worst
+        quadratic.
 
     See Also
     --------
-    noise_gain : The same figure on quadratics.
+    noise_gain : The same quantity on quadratic costs.
 
     References
     ----------

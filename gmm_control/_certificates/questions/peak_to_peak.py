@@ -149,18 +149,29 @@ def _l1_norms(system: System, curvatures: Array, rate: float) -> Array:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PeakToPeakCertificate(Certificate):
-    """A `Certificate` that, from any start and for all bounded errors, ::
+    """A `Certificate` for the peak-to-peak gain, as `certify_peak_to_peak` returns it.
+
+    It proves that from any starting point, and for all bounded gradient errors w, the distance to
+    the minimizer x* satisfies::
 
         limsup |x[k] - x*| <= upper * sup |w[k]|
 
-    Its `lower` is the l1 norm of the worst mode. With W for ``sup |w[k]|``, and for some r < 1 and
-    c, its `lyapunov` has ``V[k+1] <= r * V[k] + c * W**2``, and at the x that ends V's steps
-    ``|x - x*|**2 <= V[k] + (upper**2 - c / (1 - r)) * W**2``.
+    It has all the attributes of a `Certificate`, and the following one. Its ``lower`` is the l1
+    norm of the impulse response from w to x, on the worst quadratic.
 
     Attributes
     ----------
     constrained : bool
-        Whether it holds with every projection and prox too.
+        Whether the proof also covers every convex constraint or penalty, whose projection or
+        proximal operator follows each step.
+
+    Notes
+    -----
+    Let W be ``sup |w[k]|``, and let m be the memory of the proof. For some constants r < 1 and c,
+    the Lyapunov function satisfies::
+
+        V[k+1] <= r * V[k] + c * W**2
+        |x[k+m] - x*|**2 <= V[k] + (upper**2 - c / (1 - r)) * W**2
     """
 
     _QUESTION = PeakQuestion
@@ -180,34 +191,39 @@ def certify_peak_to_peak(
 ) -> PeakToPeakCertificate:
     """Prove how far bounded gradient errors can keep a method from the minimizer.
 
-    For every L-smooth, mu-strongly convex function, and whatever the errors are::
+    For every L-smooth, mu-strongly convex cost, and for all bounded errors w, the distance to the
+    minimizer x* satisfies::
 
         limsup |x[k] - x*| <= upper * sup |w[k]|
 
-    That is what rounding, or a sensor's bounded error, costs in the long run. No method has less
-    than ``1 / mu``, the shift of the minimizer under a constant error.
+    The smallest such factor is the *peak-to-peak gain*. It tells you what rounding, or the bounded
+    error of a sensor, costs in the long run. It is never below ``1 / mu``, because a constant error
+    can move the point to which any method converges by ``|w| / mu``.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-        Of order 12 at most.
+        The method to certify. Its order must be 12 or less.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     constrained : bool
-        As for `certify_rate`: the bound holds with every projection and prox. It needs a `Method`.
+        Prove the bound for every convex constraint or penalty too, as in `certify_rate`. The method
+        must be a `Method`.
     memory : int, optional
-        Steps of history in the proof, from 1 to 12. By default it is 1, or else 3 if that lowers
-        the gain by at least 0.02%.
+        The number of steps that the Lyapunov function depends on, from 1 to 12. More memory can
+        prove a tighter bound, and takes longer. By default it is 1, and is raised to 3 if that
+        improves the bound by at least 0.02%.
 
     Returns
     -------
     PeakToPeakCertificate
-        With ``.lower .upper .status``, ``.verify()`` and ``.lyapunov``.
+        Its ``upper`` is the proved bound, and its ``lower`` is the peak-to-peak gain on the worst
+        quadratic.
 
     See Also
     --------
-    certify_gain : For errors of finite energy.
-    certify_noise : For white noise.
+    certify_gain : The bound for errors of finite energy.
+    certify_noise : The bound for white noise.
 
     References
     ----------

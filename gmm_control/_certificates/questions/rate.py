@@ -122,17 +122,24 @@ class RateQuestion(Question):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class RateCertificate(Certificate):
-    """A `Certificate` that ``|x[k] - x*| <= constant * upper**k * |x[0] - x*|``.
+    """A `Certificate` for the rate of convergence, as `certify_rate` returns it.
 
-    That holds from rest, under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
-    From any state, its `lyapunov` has ``V[k+1] <= upper**2 * V[k]``, and ``|x[k] - x*|**2 <= V[k]``
-    if `constant` is finite.
+    It proves that every run that starts at rest approaches the minimizer x* as follows::
+
+        |x[k] - x*| <= constant * upper**k * |x[0] - x*|
+
+    Its Lyapunov function satisfies ``V[k+1] <= upper**2 * V[k]`` from any state. If `constant` is
+    finite, it also satisfies ``|x[k] - x*|**2 <= V[k]``.
+
+    It has all the attributes of a `Certificate`, and the following ones.
 
     Attributes
     ----------
     relative_error : float
+        The proof covers all gradient errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
     constrained : bool
-        Whether it holds with every projection and prox too, even from an x[0] outside the set.
+        Whether the proof also covers every convex constraint or penalty, whose projection or
+        proximal operator follows each step. The starting point need not be feasible.
     """
 
     _QUESTION = RateQuestion
@@ -143,25 +150,30 @@ class RateCertificate(Certificate):
 
     @cached_property
     def constant(self) -> float:
-        """C in ``|x[k] - x*| <= C * upper**k * |x[0] - x*|``, proved; ``inf`` without a proof."""
+        """The proved constant C in ``|x[k] - x*| <= C * upper**k * |x[0] - x*|``.
+
+        It covers the overshoot at the start of a run. It is ``inf`` if there is no proof.
+        """
         start = self._storage.start if self._proof else math.inf
         return root_above(Fraction(start)) if start < math.inf else math.inf
 
     def iterations(self, tolerance: float) -> float:
-        """The fewest steps that a proof with this memory guarantees, at any rate.
+        """Prove how many steps are enough to shrink the distance to the minimizer by a factor.
 
-        `constant` is large at the best rate, so the count rests on a proof at a slightly slower
-        one. That is chosen for the tolerance, and checked exactly too.
+        At the best provable rate, `constant` can be very large. The count therefore rests on a
+        second proof, with a slightly slower rate and a smaller constant. That proof has the same
+        memory, is chosen to give the fewest steps for this tolerance, and is checked exactly too.
 
         Parameters
         ----------
         tolerance : float
-            From the step that is returned on, ``|x[k] - x*| <= tolerance * |x[0] - x*|``.
+            The distance to reach, as a fraction of the initial distance.
 
         Returns
         -------
         int
-            Or ``inf`` without a proof.
+            The step from which ``|x[k] - x*| <= tolerance * |x[0] - x*|`` holds. It is ``inf`` if
+            there is no proof.
 
         Examples
         --------
@@ -219,38 +231,42 @@ def certify_rate(
     constrained: bool = False,
     memory: int | None = None,
 ) -> RateCertificate:
-    """Prove a rate of convergence for every L-smooth, mu-strongly convex function.
+    """Prove a rate of convergence for every L-smooth, mu-strongly convex cost.
 
-    The rate is that of the distance to the minimizer, not of its square. The proof is a Lyapunov
-    function over the interpolation inequalities, and `upper` is within about 1e-6 of the best that
-    one with its memory can show. Nothing is "certified" before it has passed `verify`.
+    The rate is the factor by which the distance to the minimizer shrinks in each step. It is not
+    squared. A semidefinite program finds a Lyapunov function that proves it, and the proof is then
+    checked in exact arithmetic. The proved rate is within about 1e-6 of the best that a Lyapunov
+    function with the same memory can prove.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-        Of order 12 at most.
+        The method to certify. Its order must be 12 or less.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     relative_error : float
-        The rate holds under all errors with ``|w[k]| <= relative_error * |grad f(y[k])|``.
+        Prove the rate under all gradient errors with
+        ``|w[k]| <= relative_error * |grad f(y[k])|``. The default, 0, means exact gradients.
     constrained : bool
-        The rate holds for ``f + g`` with every convex constraint or penalty g, whose projection or
-        prox follows each step. x* is then the minimizer of ``f + g``, and a relative error is
-        one of ``grad f(y[k]) - grad f(x*)``. It needs a `Method`.
+        Prove the rate for ``f + g``, where g is any convex constraint or penalty, and each step is
+        followed by the projection or the proximal operator of g. The minimizer x* is then that of
+        ``f + g``, and `relative_error` is a fraction of ``|grad f(y[k]) - grad f(x*)|``. The method
+        must be a `Method`.
     memory : int, optional
-        Steps of history in the proof, from 1 to 12. By default it is 1, or else 3 or 5 if that
-        saves at least 0.1% of the steps.
+        The number of steps that the Lyapunov function depends on, from 1 to 12. More memory can
+        prove a better rate, and takes longer. By default it is 1, and is raised to 3 or 5 if the
+        better rate saves at least 0.1% of the steps.
 
     Returns
     -------
     RateCertificate
-        With ``.lower .upper .status``, ``.verify()``, ``.constant``, ``.iterations(tolerance)`` and
-        ``.lyapunov``.
+        Its ``upper`` is the proved rate, and its ``lower`` is the rate on the worst quadratic. Its
+        ``iterations(tolerance)`` proves a number of steps.
 
     See Also
     --------
-    convergence_rate : The rate on quadratics.
-    find_cycle : A function of the class on which a method does not converge.
+    convergence_rate : The rate on quadratic costs.
+    find_cycle : A cost on which a method does not converge.
 
     References
     ----------

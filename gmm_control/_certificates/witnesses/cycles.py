@@ -32,16 +32,21 @@ _HIDDEN = 1e-6  # a reported point this small, beside the inner sequence, is at 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Cycle(Result):
-    """A periodic orbit of a method on a function of two variables.
+    """A limit cycle of a method on a smooth, strongly convex cost of two variables.
+
+    It shows that the method does not converge on every cost with these curvatures, even with exact
+    gradients. `find_cycle` returns one, and so does the ``cycle`` of a `Certificate`.
 
     Attributes
     ----------
     period : int
+        The number of steps after which the iterates repeat.
     points : ndarray of shape (2, period)
-        The iterates, in order, on the unit circle.
+        The iterates of one period, in order. They lie on the unit circle.
     objective : Objective
-        The function. It is in the class, and its minimizer is 0.
+        The cost. Its curvatures lie between mu and L, and its minimizer is 0.
     method : Method or LinearMethod
+        The method that cycles.
     """
 
     period: int
@@ -51,15 +56,19 @@ class Cycle(Result):
     _inner: Array = field(repr=False)
 
     def simulate(self, steps: int) -> Trajectory:
-        """`simulate` without errors from the first point, with the orbit as its past.
+        """Run the method on the cycle, without gradient errors.
+
+        The run starts at the first of `points`, as if it had already been on the cycle before.
 
         Parameters
         ----------
         steps : int
+            The length of the run.
 
         Returns
         -------
         Trajectory
+            The run, as `gmm_control.simulate` returns it.
 
         Examples
         --------
@@ -71,7 +80,18 @@ class Cycle(Result):
         return simulate_from(self.method, self.objective, self._inner.T[past], steps)
 
     def verify(self) -> bool:
-        """Check in exact arithmetic that a function of the class has this cycle."""
+        """Check in exact arithmetic that a cost with curvatures between mu and L has this cycle.
+
+        Returns
+        -------
+        bool
+            Whether the check passes.
+
+        Examples
+        --------
+        >>> gmm.find_cycle(gmm.heavy_ball(1, 25), 1, 25).verify()
+        True
+        """
         mu, L = cast(float, self.objective.mu), cast(float, self.objective.L)
         return self.refutes(Model.of(self.method, mu, L))
 
@@ -80,13 +100,14 @@ class Cycle(Result):
         return is_cycle(model, self._inner)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The orbit, over the level curves of the function.
+        """Draw the cycle over the level curves of its cost.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         **kwargs
-            As for every plot: `label`, `title`, and the properties of a line.
+            The keywords of every plot, such as `label`, `title` and the properties of a line.
 
         Returns
         -------
@@ -104,23 +125,25 @@ class Cycle(Result):
 
 @takes_curvatures
 def find_cycle(method: MethodLike, mu: float, L: float, *, max_period: int = 64) -> Cycle | None:
-    """A function of the class on which the method does not converge, but cycles.
+    """Search for a smooth, strongly convex cost on which a method cycles for ever.
 
-    It tries every regular polygon and star polygon up to `max_period` corners. None therefore does
-    not prove convergence; `certify_rate` does.
+    The search tries cycles in the plane whose iterates are the corners of a regular polygon or a
+    star polygon. Cycles of other shapes can exist, so finding none does not prove that the method
+    converges. Use `certify_rate` for that.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method to examine.
     mu, L : float
-        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
+        The smallest and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     max_period : int
-        From 3 to 500.
+        The longest period to try, from 3 to 500.
 
     Returns
     -------
     Cycle or None
-        With ``.period .points .objective``, ``.simulate(steps)``, ``.plot()`` and ``.verify()``.
+        The shortest cycle that was found, with its cost, or None if there is none.
 
     References
     ----------

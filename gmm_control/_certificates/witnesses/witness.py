@@ -21,19 +21,24 @@ from .orbits import implied, in_planes, level_grid
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Witness(Result):
-    """An orbit that errors of constant size force on a function of the class.
+    """A cost and a sequence of gradient errors on which a method reaches a certain l2 gain.
+
+    The errors have a constant size, and drive the method around an orbit. No certificate can prove
+    an l2 gain below the one that they reach. You get a witness from the ``witness`` of a
+    `GainCertificate`.
 
     Attributes
     ----------
     gain : float
-        ``sqrt(f(x[k]) - f*) / |w[k]|`` at every step of the orbit.
+        The l2 gain that is reached. It equals ``sqrt(f(x[k]) - f*) / |w[k]|`` at every step of the
+        orbit. It is ``inf`` if the method diverges on a quadratic.
     period : int or None
-        None on a quadratic, where the orbit is a circle at the frequency of `peak`.
-    objective : Objective
-        The function. Its minimizer is 0.
+        The number of steps after which the orbit repeats. It is None if the cost is a quadratic,
+        where the orbit is a circle that is traversed at the frequency of `peak`.
     method : Method or LinearMethod
+        The method that the errors act on.
     mu, L : float
-        The class.
+        The curvatures of the cost lie between these two values.
     """
 
     gain: float
@@ -45,26 +50,42 @@ class Witness(Result):
 
     @cached_property
     def objective(self) -> Objective:
-        """The function."""
+        """The cost, as an `Objective`. Its minimizer is 0."""
         return self._orbit.objective(self.mu, self.L)
 
     def verify(self) -> bool:
-        """Check in exact arithmetic that the function is in the class, and has this gain."""
+        """Check in exact arithmetic that the cost has the stated curvatures and reaches `gain`.
+
+        Returns
+        -------
+        bool
+            Whether the check passes.
+
+        Examples
+        --------
+        >>> gmm.certify_gain(gmm.heavy_ball(1, 10), 1, 10).witness.verify()
+        True
+        """
         return self._orbit.reaches(self.method, self.mu, self.L, self.gain)
 
     def simulate(self, steps: int, *, from_rest: bool = False) -> Trajectory:
-        """`simulate` under the errors, from a point of the orbit and with the orbit as its past.
+        """Run the method on the cost, under the errors of the witness.
+
+        By default the run starts on the orbit, as if it had already been there before.
 
         Parameters
         ----------
         steps : int
+            The length of the run.
         from_rest : bool
-            Start at the minimizer, as the gain's definition has it. Getting on the orbit costs
-            energy, so the run's ``.gain`` then only tends to `gain`.
+            Start at the minimizer, as the definition of the l2 gain does. Reaching the orbit takes
+            extra error energy, so the ``gain`` of such a run approaches that of the witness only
+            as the run gets longer.
 
         Returns
         -------
         Trajectory
+            The run, as `gmm_control.simulate` returns it.
 
         Examples
         --------
@@ -95,13 +116,17 @@ class Witness(Result):
         return simulate_from(self.method, self.objective, s.T[order - 1 :: -1], steps, errors)
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """The orbit and its errors in the plane where it is widest, over the level curves there.
+        """Draw the orbit and its errors over the level curves of the cost.
+
+        If the cost has more than two variables, the plot shows the plane in which the orbit is
+        widest.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw on.
         **kwargs
-            As for every plot: `label`, `title`, and the properties of a line.
+            The keywords of every plot, such as `label`, `title` and the properties of a line.
 
         Returns
         -------

@@ -108,18 +108,19 @@ class Certificate(Result):
     def _summary(self) -> str:
         """What holds on quadratics, and what on the rest of the class."""
         opening = f"{label(self.method)} on [{self.mu:g}, {self.L:g}]: {self._question.premise}"
-        lower = f"{self._question.name} {self._figure(self.lower, ROUND_HALF_EVEN)}"
+        name, lower = self._question.name, self._figure(self.lower, ROUND_HALF_EVEN)
         if self.status == "certified":
             upper = self._figure(self.upper, ROUND_CEILING)
-            rest = f"and at most {upper} on every function of the class"
+            rest = f"and at most {upper} on every smooth strongly convex cost"
         elif self.cycle:
-            rest = f"but a cycle of period {self.cycle.period} on another function of the class"
+            period = self.cycle.period
+            rest = f"but a cycle of period {period} exists on another smooth strongly convex cost"
         elif self.status == "undecided":
-            rest = "and no proof either way for the other functions of the class"
+            rest = "and there is no proof either way for other smooth strongly convex costs"
         else:
-            how = f", with the {lower}" if self.lower < math.inf else ""
+            how = f", where the {name} is {lower}" if self.lower < math.inf else ""
             return f"{opening}it diverges on a quadratic{how}"
-        return f"{opening}{lower} on quadratics, {rest}"
+        return f"{opening}the {name} is {lower} on quadratics, {rest}"
 
     def _figure(self, value: float, rounding: str) -> str:
         scale = self._question.significant(value)

@@ -45,7 +45,7 @@ class Dissipation(Question):
 class GainQuestion(Dissipation):
     """Under all errors."""
 
-    name = "gain"
+    name = "l2 gain"
 
     @cached_property
     def lower(self) -> float:

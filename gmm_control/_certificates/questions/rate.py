@@ -277,7 +277,7 @@ def certify_rate(
     --------
     >>> gmm.certify_rate(gmm.nesterov(1, 100), 1, 100)
     RateCertificate(lower=0.9, upper=0.92793..., status='certified')
-    NAG on [1, 100]: rate 0.9 on quadratics, and at most 0.928 on every function of the class
+    NAG on [1, 100]: the rate is 0.9 on quadratics, and at most 0.928 on every smooth ...
     >>> round(gmm.certify_rate(gmm.nesterov(1, 100), 1, 100, relative_error=0.3).upper, 4)
     0.9577
     >>> gmm.certify_rate(gmm.triple_momentum(1, 10), 1, 10, constrained=True).iterations(1e-2)

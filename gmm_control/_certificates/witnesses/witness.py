@@ -137,8 +137,8 @@ class Witness(Result):
         >>> plot = gmm.certify_gain(gmm.heavy_ball(1, 10), 1, 10).witness.plot()
         """
         run = self.simulate(self._orbit.steps_shown())
-        where = "a function of the class" if self.period else "a quadratic"
-        title = f"These errors reach the gain {self.gain:.4g} on {where}"
+        where = "a non-quadratic cost" if self.period else "a quadratic"
+        title = f"These errors reach an \u2113\u2082 gain of {self.gain:.4g} on {where}"
         if self.gain == math.inf:
             title = "Without any error, the method diverges on a quadratic"
         levels = level_grid(run.iterates, self.objective)

@@ -15,6 +15,7 @@ from .layered import LayeredFigure
 _LEFT, _WIDTH, _GAP = 0.015, 0.295, 0.005
 _PRESETS_TOP, _PRESET_HEIGHT = 0.815, 0.05
 _SLIDERS_TOP, _SLIDER_HEIGHT = 0.565, 0.055
+_KNOB = 0.06  # the room at each end of a slider's track, as a share of its axes
 _COLUMNS = 3  # of presets
 _BUTTON = "0.93"
 _LINE, _LINES = 42, 5  # the characters and lines that fit below the last button
@@ -60,10 +61,11 @@ class Controls:
         axes = figure.add_axes((_LEFT, 0.235, _WIDTH, 0.05), label="midpoint", xticks=[], yticks=[])
         axes.set_axis_off()
         self._switch = CheckButtons(
-            axes, ["report the midpoint of 2 iterates"], useblit=False,
+            axes, ["report the midpoint of two iterates"], useblit=False,
             frame_props={"sizes": [110]}, check_props={"sizes": [60], "linewidth": 2},
         )  # fmt: skip
         self._switch.drawon = False
+        self._switch.labels[0].set_x(0.21)
         for box_or_cross in axes.collections:
             figure.live(box_or_cross)
         self._switch.on_clicked(lambda _: on("midpoint", self._switch.get_status()[0]))
@@ -100,7 +102,7 @@ class Controls:
         self._answer.set(text="\n".join(lines), color=color)
 
     def _heading(self, y: float, text: str) -> None:
-        self._figure.text(_LEFT, y, text, color="0.35", fontsize="small")
+        self._figure.text(_LEFT, y, text, color="0.35", fontsize=9)
 
     def _button(self, box: tuple[float, float, float, float], label: str) -> Button:
         axes = self._figure.add_axes(box, label=label)
@@ -120,14 +122,18 @@ class Controls:
     def _slider(self, index: int, name: str) -> Slider:
         label, stops = self._dials[name]
         bottom = _SLIDERS_TOP - (index + 1) * _SLIDER_HEIGHT
-        box = (_LEFT + 0.045, bottom, _WIDTH - 0.1, 0.8 * _SLIDER_HEIGHT)
+        box = (_LEFT + 0.038, bottom, _WIDTH - 0.086, 0.8 * _SLIDER_HEIGHT)
         # Hidden ticks would be made at the first click, and the whole figure drawn anew.
         axes = self._figure.add_axes(box, label=name, xticks=[], yticks=[])
         slider = _Slider(axes, label, 0, len(stops) - 1, valstep=1, valfmt="%g", initcolor="none")
+        # Only a press inside the axes counts, so they must hold the whole knob at either end.
+        room = slider.valmax * _KNOB / (1 - 2 * _KNOB)
+        axes.set_xlim(-room, slider.valmax + room)
+        slider.track.set(x=_KNOB, width=1 - 2 * _KNOB)
         for part in (slider.poly, *axes.lines, slider.valtext):
             self._figure.live(part)
-        slider.label.set_x(-0.05)
-        slider.valtext.set_x(1.04)
+        slider.label.set_x(0)
+        slider.valtext.set_x(1)
         slider.on_changed(lambda place: self._on(name, float(stops[round(place)])))
         return slider
 

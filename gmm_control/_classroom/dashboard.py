@@ -27,19 +27,24 @@ DEFAULT = Interval(0.5, 30)
 
 _UNNAMED = "#4A6785"  # a slate that no named method has
 _QUIET = "0.35"
-_NOTE = "All else here holds on quadratics only.", _QUIET
+_NOTE = "The panels and the top row hold for quadratic functions only.", _QUIET
 
 
 class Dashboard:
-    """A live figure, and what its controls are set to. `explore` makes one.
+    """An interactive figure of one method, as `explore` returns it.
+
+    The attributes follow the sliders and buttons, so you can tune a method by hand and then go on
+    with it in code.
 
     Attributes
     ----------
     figure : matplotlib.figure.Figure
+        The figure. ``figure.savefig`` saves it as it looks now.
     method : Method or LinearMethod
-        The method on show now, with its delay and its midpoint.
+        The method that the dashboard shows now. It includes the delay and the reporting of the
+        midpoint, if those are switched on.
     curvatures : Interval
-        Those on show now.
+        The range of curvatures, from mu to L, that the dashboard shows now.
     """
 
     def __init__(self, curvatures: Interval, method: AnyMethod | None, window: bool = True) -> None:
@@ -67,10 +72,12 @@ class Dashboard:
 
     @property
     def method(self) -> AnyMethod:
+        """The method that the dashboard shows now."""
         return self._settings.method
 
     @property
     def curvatures(self) -> Interval:
+        """The range of curvatures that the dashboard shows now."""
         return self._settings.curvatures
 
     def __repr__(self) -> str:
@@ -112,37 +119,47 @@ class Dashboard:
 def explore(
     mu: float | Curvatures = DEFAULT.mu, L: float = DEFAULT.L, *, method: MethodLike | None = None
 ) -> Dashboard:
-    """Open the live dashboard, in a window or in a notebook after ``%matplotlib widget``.
+    """Open an interactive dashboard on which you tune a momentum method with sliders.
 
-    Sliders set alpha, beta, nu, kappa and the delay. The root locus, the frequency response, a run
-    under the worst error and the method's place against the Pareto front follow them. Like
-    `matplotlib.pyplot.show`, in a script it returns once the window is closed.
+    The sliders set the stepsize alpha, the momentum beta, the look-ahead nu, the condition number
+    ``kappa = L / mu`` and the delay of the gradient. The top row gives the method's rate, its H∞
+    norm from the gradient's error to ``sqrt(f - min f)``, and its stability margins. Four panels
+    show the root locus, the frequency response, the response to the worst error, and the trade-off
+    between speed and H∞ norm. All of these hold for every quadratic whose curvatures (the
+    eigenvalues of its Hessian) lie between `mu` and `L`.
+
+    In a notebook, run ``%matplotlib widget`` first, which needs the package ipympl. In a script,
+    the dashboard opens in a window, and the call returns when you close that window.
 
     Parameters
     ----------
-    mu, L : float
-        Smallest and largest curvature. The slider of kappa moves mu.
+    mu, L : float, optional
+        The smallest and the largest curvature, by default 0.5 and 30. An `Interval` or a
+        `Quadratic` may stand in place of both. The slider of kappa changes mu and keeps L.
     method : Method, LinearMethod or loop, optional
-        Where to start; by default `heavy_ball`. The sliders take over a `Method` with its delay
-        and its midpoint. Of any other loop, up to order 20, alpha scales the gain, and beta and nu
-        are switched off.
+        The method to start from, by default `heavy_ball`. For a `Method`, also one that was passed
+        through `delayed` or `averaged`, the controls start at its settings. Any other loop may
+        have an order of up to 20. The slider of alpha then scales the whole loop, and those of beta
+        and nu are switched off.
 
     Returns
     -------
     Dashboard
-        With ``.figure``, and the ``.method`` and ``.curvatures`` that it shows at any time.
+        It holds the ``figure``, and the ``method`` and ``curvatures`` that are shown at any time.
 
     Warns
     -----
     UserWarning
-        If Matplotlib's backend takes no mouse events, so that the figure is a still picture.
+        If Matplotlib's backend takes no mouse events. The figure is then a still picture.
 
     See Also
     --------
-    margins, pareto_front, worst_case_input : The same quantities as numbers.
+    hinf_norm, margins, pareto_front, worst_case_input : The same quantities as numbers.
 
     Examples
     --------
+    Start from Nesterov's method, move the sliders, and then plot the Nyquist curve of the result:
+
     >>> board = gmm.explore(1, 100, method=gmm.nesterov(1, 100))  # doctest: +SKIP
     >>> gmm.margins(board.method, board.curvatures).plot()  # doctest: +SKIP
     """
@@ -152,8 +169,8 @@ def explore(
     else:
         checks.warn(
             f"the dashboard is a still picture, since the backend {plt.get_backend()!r} takes no "
-            "mouse events; in a notebook, install ipympl and run %matplotlib widget first; without "
-            "a screen, save it with .figure.savefig(FILE)"
+            "mouse events. In a notebook, install ipympl and run %matplotlib widget first. Without "
+            "a screen, save the picture with .figure.savefig(FILE)."
         )
     return board
 
@@ -176,9 +193,9 @@ def _certificate(method: AnyMethod, curvatures: Interval) -> tuple[str, str]:
         return f"Not safe: it cycles with period {rate.cycle.period} on a {where}.", ALARM
     if rate.status == "diverges":
         return "Not safe: it diverges even on a quadratic.", ALARM
-    gain = certify_gain(method, curvatures)
+    norm = certify_gain(method, curvatures)
     lines = [f"On every {where}:"]
-    for name, found, digits in (("rate", rate, rate_text), ("gain", gain, "{:#.5g}".format)):
+    for name, found, digits in (("rate", rate, rate_text), ("H∞ norm", norm, "{:#.5g}".format)):
         if found.status == "certified":  # a bound may only be rounded up
             bound = Decimal(found.upper).quantize(Decimal(digits(found.upper)), ROUND_CEILING)
             lines.append(f"{name} ≤ {bound:g}, proved")

@@ -29,7 +29,7 @@ from .settings import Settings
 # Samples of 0 to 1 that crowd at both ends. There tuned methods have double poles, which part as a
 # square root, and their sharpest peaks. This many look smooth in a panel.
 _SAMPLES = (1 - np.cos(np.linspace(0, math.pi, 161))) / 2
-# Each is a design of some milliseconds. The front's rate is so nearly linear in 1/gain that three
+# Each is a design of some milliseconds. The front's rate is so nearly linear in 1/norm that three
 # place it within 1% of the best speed, which is two pixels.
 _FRONT_POINTS = 3
 _LONGEST_RUN = 400  # steps; more than a panel has pixels, and a zigzag is slow to paint
@@ -43,11 +43,12 @@ def readings(settings: Settings) -> Readings:
     curvatures = settings.curvatures
     rate, slowest_at = worst_rate(method, curvatures)
     top = peak(method, curvatures) if rate < 1 else None
-    extent = _extent(curvatures.kappa, rate)
+    extent = _extent(curvatures, rate)
     found = margins(method, curvatures)
     numbers = {
         "rate ρ": rate_text(rate),
-        "gain": f"{top.gain:.4g}" if top else "∞",
+        "H∞ norm": f"{top.gain:.4g}" if top else "∞",
+        "lowest possible H∞ norm": f"{gain_floor(curvatures.mu):.4g}",
         "gain margin": factor_text(found.gain),
         "phase margin": f"{found.phase:.3g}°",
         "delay margin, steps": f"{found.delay:g}",
@@ -65,17 +66,19 @@ def readings(settings: Settings) -> Readings:
     return Readings(name, verdict, top is None, numbers, locus, response, run, tradeoff, extent)
 
 
-def _extent(kappa: float, rate: float) -> Extent:
-    """Heavy ball's gain in floors and its settling time grow as the root of kappa.
+def _extent(curvatures: Interval, rate: float) -> Extent:
+    """Axes that serve a whole decade of kappa, so that they are seldom drawn anew.
 
-    The axes follow in jumps, 10, 30, 100 and so on, so that they are seldom drawn anew. Those of
-    the root locus double until they hold every pole.
+    The slider of kappa keeps L. In units of 1/sqrt(2 L), the response at L starts at 1, the lowest
+    possible H∞ norm is sqrt(kappa), and heavy ball's is kappa. Its settling time grows as
+    sqrt(kappa). The axes of the root locus double until they hold every pole.
     """
-    decades, half = divmod(max(math.ceil(math.log10(kappa) - 1e-9), 1), 2)
-    gain = 10**decades * (10 if half else 3)
-    steps = min(10**decades * (30 if half else 10), _LONGEST_RUN)
+    decade = max(math.ceil(math.log10(curvatures.kappa) - 1e-9), 1)
+    unit = gain_floor(curvatures.L)
+    norms = unit * 10 ** ((decade - 1) / 2), unit * 10.0**decade
+    steps = min(10 ** (decade // 2) * (30 if decade % 2 else 10), _LONGEST_RUN)
     doublings = np.ceil(np.log2(np.clip(rate / _LARGEST_RATE, 1, 1e100)))  # a rate may overflow
-    return Extent(gain, steps, 2**doublings)
+    return Extent(unit / 10, *norms, steps, 2**doublings)
 
 
 def _locus(method: AnyMethod, curvatures: Interval, rate: float, slowest_at: float) -> Locus:
@@ -96,29 +99,28 @@ def _locus(method: AnyMethod, curvatures: Interval, rate: float, slowest_at: flo
 
 def _response(method: AnyMethod, curvatures: Interval, top: Peak | None) -> Response:
     mu, L = curvatures.mu, curvatures.L
-    floor = gain_floor(mu)
+    lowest = gain_floor(mu)
     if top is None:
         none = np.empty(0)
-        return Response("No response: the gain is infinite", none, (none,) * 3, (none,) * 2, floor)
+        return Response("The H∞ norm is infinite", none, (none,) * 3, (none,) * 2, lowest)
     loop = open_loop(method)
     resonances = abs(np.angle(mode_of(method, np.array([mu, L])).poles()))
     omega = np.unique([*math.pi * _SAMPLES, *resonances.flat, top.omega])
     worst = np.clip(worst_step(loop.at(offset(omega)), "suboptimality") / loop.alpha, mu, L)
     at_mu, at_L, largest = (
-        mode_of(method, curvature).magnitude(omega, "suboptimality") / floor
+        mode_of(method, curvature).magnitude(omega, "suboptimality")
         for curvature in (mu, L, worst)
     )
-    size = f"{top.gain / floor:.3g}"
     at = "π" if top.omega == math.pi else f"{top.omega:.3g}"
-    title = f"Peak of {size} floors at ω = {at}" if top.omega else "The peak is the floor, at ω = 0"
-    mark = np.array([top.omega]), np.array([top.gain / floor])
-    return Response(title, omega, (at_mu, at_L, largest), mark, floor)
+    title = f"H∞ norm {top.gain:.4g}, at ω = {at}"
+    mark = np.array([top.omega]), np.array([top.gain])
+    return Response(title, omega, (at_mu, at_L, largest), mark, lowest)
 
 
 def _run(
     method: AnyMethod, curvatures: Interval, top: Peak | None, slowest_at: float, extent: Extent
 ) -> Run:
-    """The worst error at a steady amplitude of 1, so that the response settles at the gain."""
+    """The worst error at a steady amplitude of 1, so that the response settles at the H∞ norm."""
     k = np.arange(extent.steps + 1)
     curvature = top.eigenvalue if top else slowest_at
     if top:
@@ -128,31 +130,30 @@ def _run(
     else:
         error = np.where(k == 0, 1.0, 0.0)
         title = f"One error {_at(curvature, curvatures)} never dies out"
-    output = mode_response(method, curvature, error)[0] / gain_floor(curvatures.mu)
-    if top is None and (outside := np.flatnonzero(~(abs(output) <= extent.gain))).size:
+    output = mode_response(method, curvature, error)[0]
+    edge = extent.edge_of_run
+    if top is None and (outside := np.flatnonzero(~(abs(output) <= edge))).size:
         output = output[: outside[0] + 1]  # it leaves the panel once, and does not fill it
     return Run(title, error, output)
 
 
-def _tradeoff(curvatures: Interval, rate: float, gain: float) -> Tradeoff:
+def _tradeoff(curvatures: Interval, rate: float, norm: float) -> Tradeoff:
     speed = _speed(rate, curvatures)
     title = f"{speed:.0%} of the best speed" if rate < 1 else "Off the chart: it diverges"
-    own = speed, gain / gain_floor(curvatures.mu)
-    return Tradeoff(title, own, *_front_and_marks(curvatures))
+    return Tradeoff(title, (speed, norm), *_front_and_marks(curvatures), gain_floor(curvatures.mu))
 
 
 @lru_cache(maxsize=512)  # every stop of the slider of kappa
 def _front_and_marks(curvatures: Interval) -> tuple[Any, list[tuple[str, float, float]]]:
-    """Speeds and gains in floors: of the Pareto front, and of the standard methods."""
-    floor = gain_floor(curvatures.mu)
+    """Speeds and H∞ norms: of the Pareto front, and of the standard methods."""
     marks = []
     for method in standard_methods(curvatures).values():
         speed = _speed(convergence_rate(method, curvatures), curvatures)
-        marks.append((label(method), speed, hinf_norm(method, curvatures) / floor))
+        marks.append((label(method), speed, hinf_norm(method, curvatures)))
     front = pareto_front(curvatures, points=_FRONT_POINTS)
-    gains = np.geomspace(front.gain[0], front.gain[-1], 30)
-    rates = np.interp(-1 / gains, -1 / front.gain, front.rate)
-    return (_speed(rates, curvatures), gains / floor), marks
+    norms = np.geomspace(front.gain[0], front.gain[-1], 30)
+    rates = np.interp(-1 / norms, -1 / front.gain, front.rate)
+    return (_speed(rates, curvatures), norms), marks
 
 
 def _speed(rate: Any, curvatures: Interval) -> Any:

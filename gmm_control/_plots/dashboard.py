@@ -11,8 +11,14 @@ from .layered import LayeredFigure
 from .panels import ALARM
 
 #: The layout is in fixed shares of the figure, so the user's type sizes and engine must not apply.
-#: At 100 dpi this size fits a notebook on a laptop, and a projector of 1280 by 720.
-STYLE: Any = {"figure.figsize": (10.8, 6.4), "xtick.labelsize": 9, "ytick.labelsize": 9}
+#: The figure opens with 918 by 544 pixels, which JupyterLab shows whole on a screen of 1366 by 768.
+STYLE: Any = {
+    "figure.figsize": (10.8, 6.4),
+    "figure.dpi": 85,
+    "legend.fontsize": 9,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+}
 
 # In shares of the figure's width and height.
 _LEFT, _RIGHT, _WIDTH = 0.385, 0.725, 0.26
@@ -46,8 +52,8 @@ class Display:
         self._verdict = figure.live(figure.text(0.985, y, "", ha="right", **look))
         self._numbers = {}
         for i, heading in enumerate(first.numbers):
-            x = (i + 0.5) / len(first.numbers)
-            figure.text(x, 0.91, heading, ha="center", color="0.35", fontsize="small")
+            x = 0.99 * (i + 0.5) / len(first.numbers)
+            figure.text(x, 0.91, heading, ha="center", color="0.35", fontsize=9)
             self._numbers[heading] = figure.live(figure.text(x, 0.872, "", ha="center", size=14))
 
         names = [name for name, *_ in first.tradeoff.marks]

@@ -1,7 +1,6 @@
 """The dashboard's four panels. Each makes its artists once, and `show` gives them new arrays.
 
-Gains are in floors, that is in units of 1/sqrt(2 mu), and speed is a share of the best. So the axes
-stay put while a slider moves, but for a rare jump of their `Extent`.
+The axes stay put while a slider moves, but for a rare jump of their `Extent`.
 """
 
 # ruff: noqa: RUF001
@@ -19,20 +18,36 @@ from matplotlib.transforms import offset_copy
 from .._base.checks import Array, Complex
 from .colors import method_color
 from .layered import LayeredFigure
-from .ticks import FREQUENCY_TICKS
+from .ticks import FREQUENCY_TICKS, power_of_ten_text, powers_of_ten
 
 #: The color of divergence. No method has it.
 ALARM = "#C00000"
+_LOWEST = "lowest possible H∞ norm, 1/√(2μ)"
 _TURN = np.exp(1j * np.linspace(0, math.tau, 181))
+_TIGHT_ROW: dict[str, Any] = {
+    "ncols": 2, "borderaxespad": 0, "columnspacing": 0.8, "handlelength": 1.2, "handletextpad": 0.4,
+}  # fmt: skip
 _Box = tuple[float, float, float, float]
 
 
 class Extent(NamedTuple):
-    """How far the axes must go: in gain, in steps, and in the modulus of a pole."""
+    """How far the axes must go."""
 
-    gain: float
+    least_magnitude: float  #: of a frequency response
+    least_norm: float
+    largest_norm: float
     steps: int
-    modulus: float
+    modulus: float  #: of a pole
+
+    def norms(self, below: float, above: float) -> tuple[float, float]:
+        """The range of H∞ norms, widened by these shares of its length on a logarithmic axis."""
+        span = self.largest_norm / self.least_norm
+        return self.least_norm / span**below, self.largest_norm * span**above
+
+    @property
+    def edge_of_run(self) -> float:
+        """A response of this size has left its panel."""
+        return self.norms(0, 0.7)[1]
 
 
 class Locus(NamedTuple):
@@ -47,13 +62,13 @@ class Locus(NamedTuple):
 
 
 class Response(NamedTuple):
-    """Gains over `omega`: at mu, at L, and the largest from mu to L. Empty under divergence."""
+    """Magnitudes over `omega`: at mu, at L, and the largest between. Empty under divergence."""
 
     title: str
     omega: Array
     curves: tuple[Array, Array, Array]
     peak: tuple[Array, Array]
-    floor: float
+    lowest_norm: float
 
 
 class Run(NamedTuple):
@@ -65,12 +80,13 @@ class Run(NamedTuple):
 
 
 class Tradeoff(NamedTuple):
-    """Pairs of speed and gain: the method's, the front's, and those of named methods."""
+    """Pairs of speed and H∞ norm: the method's, the front's, and those of named methods."""
 
     title: str
     own: tuple[float, float]
     front: tuple[Array, Array]
     marks: Sequence[tuple[str, float, float]]
+    lowest_norm: float
 
 
 class _Panel:
@@ -78,6 +94,7 @@ class _Panel:
         self._figure = figure
         self.axes = figure.add_axes(box, label=name, xlabel=x, ylabel=y)
         self.axes.grid(True, alpha=0.25)
+        self.axes.yaxis.labelpad = 1
         self._title = figure.live(figure.text(box[0], box[1] + box[3] + 0.012, "", weight="bold"))
         self._colored: list[Line2D] = []
 
@@ -89,15 +106,10 @@ class _Panel:
         return self._figure.live(line)
 
     def _legend(self, handles: list[Any], **where: Any) -> None:
-        self.axes.legend(handles=handles, fontsize="small", frameon=False, **where)
+        self.axes.legend(handles=handles, frameon=False, **where)
 
-    def _gain_axis(self, bottom: float, top: float) -> None:
-        """With a tick at 1, and at no more than three powers of ten to either side."""
-        powers = 10.0 ** np.arange(math.floor(math.log10(top)) + 1)
-        powers = powers[:: math.ceil(len(powers) / 4)]
-        lower = [*-powers, 0] if bottom < 0 else 1 / powers[1:]
-        ticks = [tick for tick in (*lower, *powers) if tick >= bottom]
-        self.axes.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
+    def _y_axis(self, bottom: float, top: float, ticks: Sequence[float]) -> None:
+        self.axes.set_yticks(ticks, [power_of_ten_text(tick) for tick in ticks])
         self.axes.yaxis.set_minor_locator(NullLocator())
         self.axes.set_ylim(bottom, top)
 
@@ -130,7 +142,7 @@ class LocusPanel(_Panel):
         """With more room to the left, where most loci leave the circle."""
         r = extent.modulus
         self.axes.set(xticks=[-r, 0, r], yticks=[-r, 0, r])
-        self.axes.set(xlim=(-1.6 * r, 1.3 * r), ylim=(-1.3 * r, 1.3 * r))
+        self.axes.set(xlim=(-1.5 * r, 1.2 * r), ylim=(-1.3 * r, 1.3 * r))
 
     def show(self, locus: Locus, color: str) -> None:
         """Move the poles."""
@@ -143,55 +155,62 @@ class LocusPanel(_Panel):
 
 
 class ResponsePanel(_Panel):
-    """The frequency response, with the floor."""
+    """The frequency response, with the lowest possible H∞ norm."""
 
     def __init__(self, figure: LayeredFigure, box: _Box) -> None:
-        super().__init__(figure, box, "response", "frequency ω, rad per step", "gain, in floors")
+        super().__init__(figure, box, "response", "frequency ω, rad per step", "magnitude")
         self.axes.set(xlim=(0, math.pi), yscale="log")
         self.axes.set_xticks(*FREQUENCY_TICKS)
-        self.axes.axhline(1, color="k", linewidth=1)
-        figure.live(self.axes.text(1.5, 1.25, "1 floor is a gain of", size="small", ha="right"))
-        self._floor = figure.live(self.axes.text(1.55, 1.25, "", size="small"))  # quicker apart
+        self._lowest = self._line(_LOWEST, ":", color="k", linewidth=1.3)
         self._curves = [
             self._line("at μ", "--", linewidth=1.2),
             self._line("at L", linewidth=1.2),
             self._line("worst λ", linewidth=4.5, alpha=0.35),
         ]
         self._peak = self._line("peak", "o", clip_on=False)
-        self._legend(self._curves, loc="upper left", ncols=3, columnspacing=1, borderaxespad=0.2)
+        self._legend([self._lowest], loc="upper left", borderaxespad=0, bbox_to_anchor=(0, 0.9))
+        self.axes.add_artist(self.axes.get_legend())  # or the second row would replace it
+        self._legend(self._curves, loc="upper left", ncols=3, columnspacing=1, borderaxespad=0)
 
     def scale(self, extent: Extent) -> None:
-        """As far down as up: at L the response starts at 1/sqrt(kappa) floors."""
-        self._gain_axis(0.5 / extent.gain, extent.gain)
+        """With room above for the legend."""
+        bottom = extent.least_magnitude
+        top = extent.largest_norm * (extent.largest_norm / bottom) ** 0.32
+        self._y_axis(bottom, top, powers_of_ten(bottom, top, 5))
 
     def show(self, response: Response, color: str) -> None:
         """Move the curves. A peak beyond the axes stays on their edge."""
-        self._floor.set_text(f"{response.floor:.4g}")
+        self._lowest.set_data([0, math.pi], [response.lowest_norm] * 2)
         for line, curve in zip(self._curves, response.curves, strict=True):
             line.set_data(response.omega, curve)
-        omega, gain = response.peak
-        self._peak.set_data(omega, np.fmin(gain, self.axes.get_ylim()[1]))
+        omega, norm = response.peak
+        self._peak.set_data(omega, np.fmin(norm, self.axes.get_ylim()[1]))
         self._paint(response.title, color)
 
 
 class RunPanel(_Panel):
-    """A run from the minimizer, on an axis that is linear up to the floor."""
+    """A run from the minimizer, on an axis that is linear near zero and logarithmic beyond."""
 
     def __init__(self, figure: LayeredFigure, box: _Box) -> None:
-        super().__init__(figure, box, "run", "step k", "±√(f − f*), in floors")
-        self.axes.set_yscale("symlog", linthresh=1, linscale=0.7)
+        super().__init__(figure, box, "run", "step k", "±√(f − f*)")
+        self._linear = 1.0
         self._output = self._line("response", linewidth=1.3)
-        self._error = self._line("error w", ".", color="0.45", markersize=3.5)
-        self._legend([self._error, self._output], loc="lower left", ncols=2, borderaxespad=0.1)
+        self._error = self._line("error w, not to scale", ".", color="0.45", markersize=3.5)
+        self._legend([self._error, self._output], loc="lower left", **_TIGHT_ROW)
 
     def scale(self, extent: Extent) -> None:
         """With room below for the legend."""
-        self._gain_axis(-(extent.gain**1.3), extent.gain)
+        linear, top = extent.least_norm, extent.norms(0, 0.15)[1]
+        self.axes.set_yscale("symlog", linthresh=linear, linscale=0.7)
+        self._linear = linear
+        ticks = powers_of_ten(linear, top, 3)
+        self._y_axis(-extent.edge_of_run, top, [*np.negative(ticks), 0, *ticks])
         self.axes.set(xlim=(0, extent.steps), xticks=np.linspace(0, extent.steps, 6))
 
     def show(self, run: Run, color: str) -> None:
-        """Move both signals."""
-        for line, signal in ((self._error, run.error), (self._output, run.output)):
+        """Move both signals. The error has units of its own, and fills the axis's linear part."""
+        error = run.error * self._linear
+        for line, signal in ((self._error, error), (self._output, run.output)):
             line.set_data(np.arange(len(signal)), signal)
         self._paint(run.title, color)
 
@@ -199,16 +218,16 @@ class RunPanel(_Panel):
 class TradeoffPanel(_Panel):
     """The method among the named ones, and against the Pareto front."""
 
-    _ROWS = 3  # of labels under the floor, where most methods crowd
-    _CROWDED = 1.2  # floors, below which a label beside its mark would cover the others
+    _ROWS = 3  # of labels under the lowest possible norm, where most methods crowd
+    _CROWDED = 1.2  # times that norm, below which a label beside its mark would cover the others
     _LETTER = 0.03  # the width of one, as a speed
 
     def __init__(self, figure: LayeredFigure, box: _Box, names: Sequence[str]) -> None:
         speed = "speed 1 − ρ, as a share of the best"
-        super().__init__(figure, box, "front", speed, "gain, in floors")
+        super().__init__(figure, box, "front", speed, "H∞ norm")
         self.axes.set(xlim=(-0.08, 1.14), yscale="log")
         self.axes.set_xticks(np.linspace(0, 1, 5), ["0", "25%", "50%", "75%", "100%"])
-        self.axes.axhline(1, color="k", linewidth=1)
+        self._lowest = self._line(_LOWEST, ":", color="k", linewidth=1.3)
         self._front = self._line("Pareto front", color=method_color("GMM"), linewidth=2.2)
         self._own = self._line("this method", "*", markersize=16, mec="k", mew=0.6, clip_on=False)
         self._marks = {}
@@ -218,35 +237,37 @@ class TradeoffPanel(_Panel):
             size = 3 if name.startswith("RS-") else 8
             mark = self._line(name, "o", color, fillstyle="none", markersize=size, mew=1.6)
             self._marks[name] = mark, figure.live(self.axes.text(0, 1, "", c=color, size="small"))
-        where = {"loc": "upper right", "borderaxespad": 0.2, "columnspacing": 1}
-        self._legend([self._own, self._front], ncols=2, markerscale=0.7, **where)
+        self._legend([self._own, self._front], loc="upper right", markerscale=0.7, **_TIGHT_ROW)
 
     def scale(self, extent: Extent) -> None:
         """With room below for the labels, and above for the legend."""
-        self._gain_axis(extent.gain**-0.45, extent.gain**1.15)
+        bottom, top = extent.norms(0.55, 0.45)
+        self._y_axis(bottom, top, powers_of_ten(bottom, top, 5))
 
     def show(self, tradeoff: Tradeoff, color: str) -> None:
         """Move the marks. A method beyond the axes stays on their edge."""
+        lowest = tradeoff.lowest_norm
+        self._lowest.set_data(self.axes.get_xlim(), [lowest] * 2)
         self._front.set_data(*tradeoff.front)
         taken = [-math.inf] * self._ROWS  # the speed up to which each row is full
-        for name, speed, gain in sorted(tradeoff.marks, key=lambda mark: mark[1]):
+        for name, speed, norm in sorted(tradeoff.marks, key=lambda mark: mark[1]):
             mark, text = self._marks[name]
-            mark.set_data([speed], [gain])
+            mark.set_data([speed], [norm])
             half = self._LETTER * (len(name) + 1) / 2
             row = next((i for i, end in enumerate(taken) if end < speed - half), None)
-            if gain >= self._CROWDED:
+            if norm >= self._CROWDED * lowest:
                 to_the_left = 0.45 < speed < 0.99  # where the front would cross it
-                text.set(text=name, position=(speed, gain), ha="right" if to_the_left else "left")
+                text.set(text=name, position=(speed, norm), ha="right" if to_the_left else "left")
                 self._shift(text, -6 if to_the_left else 8, 2)
             elif row is None:  # near kappa = 1, where all methods are alike
                 text.set_text("")
             else:
                 taken[row] = speed + half
-                text.set(text=name, position=(speed, 1), ha="center")
+                text.set(text=name, position=(speed, lowest), ha="center")
                 self._shift(text, 0, -15 - 9.5 * row)
-        speed, gain = tradeoff.own
-        self._own.set_data([max(speed, 0)], [min(gain, self.axes.get_ylim()[1])])
-        self._own.set_visible(gain < math.inf)
+        speed, norm = tradeoff.own
+        self._own.set_data([max(speed, 0)], [min(norm, self.axes.get_ylim()[1])])
+        self._own.set_visible(norm < math.inf)
         self._paint(tradeoff.title, color)
 
     def _shift(self, text: Text, right: float, up: float) -> None:

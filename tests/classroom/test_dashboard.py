@@ -4,6 +4,7 @@
 
 import gc
 import io
+import itertools
 import re
 
 import control as ct
@@ -74,8 +75,9 @@ def test_it_opens_on_heavy_ball():
     user = User()
     assert (user.board.method, user.board.curvatures) == (gmm.heavy_ball(CURVATURES), CURVATURES)
     assert (
-        "HB converges on quadratics, μ = 0.5 to L = 30 rate ρ 0.771323 gain 7.746 gain margin "
-        "1.017 phase margin 1.91° delay margin, steps 0 relative noise margin 1.67%"
+        "HB converges on quadratics, μ = 0.5 to L = 30 rate ρ 0.771323 H∞ norm 7.746 "
+        "lowest possible H∞ norm 1 gain margin 1.017 phase margin 1.91° delay margin, steps 0 "
+        "relative noise margin 1.67%"
     ) in user.words()
 
 
@@ -97,6 +99,23 @@ def test_each_slider_moves_its_own_parameter():
     assert user.board.method == gmm.Method(0.01)
     user.click("midpoint")  # the preset has cleared the box, so this ticks it
     assert user.board.method == gmm.averaged(gmm.Method(0.01))
+
+
+@pytest.mark.parametrize("slider", ["alpha", "beta", "nu", "kappa", "delay"])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_knob_at_an_end_of_its_slider_takes_a_press_on_its_outer_half(slider, side):
+    user = User(method=gmm.Method(0.01, 0.5, 0.5))
+    user.drag(slider, 0.5, 0.5 + side)
+    before = user.board.method, user.board.curvatures
+    axes = user.axes[slider]
+    knob = axes.lines[-1]
+    centre = axes.transData.transform(knob.get_xydata()[0])
+    radius = knob.get_markersize() / 2 * user.figure.dpi / 72
+    rim, _ = axes.transAxes.inverted().transform(centre + np.array([side * radius, 0]))
+    user.click(slider, rim)
+    assert (user.board.method, user.board.curvatures) == before
+    user.drag(slider, rim, 0.5)
+    assert (user.board.method, user.board.curvatures) != before
 
 
 def test_arrow_keys_go_from_stop_to_stop_even_between_two_draws():
@@ -132,7 +151,7 @@ def test_divergence_is_plain_and_passes():
 
     user.click("delay", 0.2)
     assert "HB, delay 1 DIVERGES" in user.words()
-    assert "gain ∞" in user.words()
+    assert "H∞ norm ∞" in user.words()
     assert share_of_red() > 0.05
     user.click("certify")
     assert "diverges even on a quadratic" in user.words()
@@ -163,10 +182,28 @@ def test_the_response_at_L_is_in_view_at_the_largest_kappa():
         assert user.sees("response", "at L")
 
 
-def test_the_lessons_problem_shows_the_unit_of_gain_and_two_methods_that_coincide():
+@pytest.mark.parametrize(
+    ("mu", "L"), [(0.04, 1), (1, 1), (1, 1e4), (1e-7, 1.1e-6), (2e8, 3e8), (1e-30, 1e-29)]
+)
+def test_at_any_scale_the_norms_are_in_view_and_no_label_runs_into_a_neighbor(mu, L):
+    user = User(mu, L)
+    for label in ("this method", "Pareto front", "GD", "fastest GD"):
+        assert user.sees("front", label)
+    assert user.sees("response", "worst λ")
+    assert user.sees("run", "response")
+    assert user.sees("run", "error w, not to scale")
+    parts = ("root locus", "response", "run", "front", "certify", "midpoint", "beta")
+    boxes = [user.axes[part].get_tightbbox() for part in parts]
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_the_lessons_problem_shows_the_lowest_norm_and_two_methods_that_coincide():
     user = User(0.04, 1)
-    unit = " ".join(text.get_text() for text in user.axes["response"].texts)
-    assert unit == "1 floor is a gain of 3.536"
+    assert "H∞ norm 17.68 lowest possible H∞ norm 3.536" in user.words()
+    for panel in ("response", "front"):
+        level = user.line(panel, "lowest possible H∞ norm, 1/√(2μ)").get_ydata()
+        assert level == pytest.approx([0.08**-0.5] * 2)
+    assert user.line("response", "peak").get_ydata() == pytest.approx([5 * 0.08**-0.5])
     marks = [user.line("front", name) for name in ("NAG", "RS-HB")]
     np.testing.assert_allclose(*(mark.get_xydata() for mark in marks), atol=0.01)
     x, y = np.round(marks[0].get_transform().transform(marks[0].get_xydata()[0])).astype(int)
@@ -243,8 +280,8 @@ def test_a_move_updates_the_artists_and_gives_the_picture_of_a_full_draw(monkeyp
     user.figure.stale = True
     full = user.picture()
     # In the last panel, a label that has only moved was placed to the nearest pixel.
-    assert np.array_equal(full[:400], quick[:400])
-    assert np.array_equal(full[:, :780], quick[:, :780])
+    assert np.array_equal(full[:340], quick[:340])
+    assert np.array_equal(full[:, :660], quick[:, :660])
     assert np.mean(abs(full - quick) > 64) < 0.001
 
     # A file is drawn by Matplotlib alone, without the kept pixels.
@@ -258,13 +295,13 @@ def test_a_move_updates_the_artists_and_gives_the_picture_of_a_full_draw(monkeyp
 def test_a_larger_window_magnifies_the_picture():
     user = User()
     small, height = user.picture(), user.figure.texts[0].get_window_extent().height
-    user.canvas.handle_resize({"width": 2163, "height": 1400})
-    assert user.picture().shape == (1400, 2163, 4)
+    user.canvas.handle_resize({"width": 1839, "height": 1200})
+    assert user.picture().shape == (1200, 1839, 4)
     assert user.figure.texts[0].get_window_extent().height == pytest.approx(2 * height, rel=0.1)
     user.click("NAG")
     assert user.board.method.name == "NAG"
     user.click("HB")
-    user.canvas.handle_resize({"width": 1080, "height": 640})
+    user.canvas.handle_resize({"width": 918, "height": 544})
     assert np.mean(abs(user.picture() - small) > 64) < 0.002
 
 
@@ -286,7 +323,7 @@ def test_any_loop_can_be_scaled_and_delayed():
     N, D = np.array([0.16, -0.14, 0.09]), [1, -1.2, 0.7]
     user = User(gmm.Quadratic([1, 4, 10]), method=gmm.LinearMethod(loop(N, D), name="$x_$\n"))
     assert user.words().startswith(r"$x_$\n converges")
-    assert "gain 1.157" in user.words()  # at the curvature 4.3, which is no eigenvalue
+    assert "H∞ norm 1.157" in user.words()  # at the curvature 4.3, which is no eigenvalue
     given = user.board.method
     user.click("beta")
     assert user.board.method == given

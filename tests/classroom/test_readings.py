@@ -30,7 +30,7 @@ def test_locus_and_response_of_any_loop(rng):
     assert distance(shown.locus.loop_poles, np.roots(case.A)) < 1e-6
 
     _, omega, (at_mu, at_L, worst), (_, peak), _ = shown.response
-    grid = [abs(case.system(x)(np.exp(1j * omega))) / floor(1) for x in np.geomspace(1, 10, 12)]
+    grid = [abs(case.system(x)(np.exp(1j * omega))) for x in np.geomspace(1, 10, 12)]
     np.testing.assert_allclose([at_mu, at_L], [grid[0], grid[-1]], rtol=1e-7, atol=1e-12)
     assert np.all(worst >= np.max(grid, axis=0) - 1e-9)
     assert worst.max() == pytest.approx(peak[0])
@@ -44,9 +44,9 @@ def test_locus_and_response_of_any_loop(rng):
         (gmm.delayed(gmm.Method(0.05), 2), "resonates, at L"),
     ],
 )
-def test_the_run_is_a_simulation_that_settles_at_the_gain(method, title):
-    run = readings(Settings.of(method, gmm.Interval(0.5, 10))).run
-    top = gmm.peak(method, gmm.Interval(0.5, 10))
+def test_the_run_is_a_simulation_that_settles_at_the_norm(method, title):
+    run = readings(Settings.of(method, gmm.Interval(0.8, 10))).run
+    top = gmm.peak(method, gmm.Interval(0.8, 10))
     assert run.title.endswith(title)
     simulated = gmm.simulate(method, [top.eigenvalue], [0], 101, run.error[None])
     np.testing.assert_allclose(run.output**2, simulated.suboptimality, atol=1e-9)
@@ -56,7 +56,7 @@ def test_the_run_is_a_simulation_that_settles_at_the_gain(method, title):
 def test_the_midpoint_shows_as_a_zero_at_minus_one():
     shown = readings(Settings.of(gmm.midpoint_heavy_ball(CURVATURES), CURVATURES))
     assert shown.locus.output_zeros == pytest.approx([-1])
-    assert shown.tradeoff.own == pytest.approx((1, 1))
+    assert shown.tradeoff.own == pytest.approx((1, floor(1)))
 
 
 def test_a_thin_margin_does_not_read_as_none():

@@ -1,11 +1,17 @@
 import math
+import re
 
 import control as ct
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import gmm_control as gmm
+from gmm_control._classroom.dashboard import Dashboard
+from gmm_control._plots.canvas import canvas
 from gmm_control._plots.orbits import plot_orbit
 from referees.support import response
 
@@ -26,6 +32,20 @@ RESULTS = {
     "margins": lambda: gmm.margins(METHOD, SPECTRUM),
     "check": lambda: gmm.cross_check(METHOD, SPECTRUM),
 }
+LAG = ct.tf(2, [1, 2])
+#: The tests of their own packages check how these follow the conventions.
+OTHER_RESULTS = {
+    "witness": lambda: gmm.certify_gain(gmm.heavy_ball(1, 10), 1, 10).witness,
+    "validation": lambda: gmm.validate_solver(lambda _: 1.0, [(ct.ss(0, 1, 1, 0, True), 1.0)]),
+    "synthesis": lambda: gmm.synthesize(1, 20, plant=LAG, dt=0.1, order=1),
+    "predictive": lambda: gmm.mpc(ct.ss(0.8, 1, 1, 0, 1), 5, 1, 1, (-1, 1)),
+}
+#: In pixels, as measured in JupyterLab on a screen of 1366 by 768.
+NOTEBOOK_WIDTH, WIDGET_FRAME = 934, 8
+VAGUE = (
+    r"floor|(?<!noise )(?<!\u2113\u2082 )(?<!peak )\bgain\b(?! margin)"
+    r"|(?<!gain )(?<!phase )(?<!delay )(?<!noise )margin"
+)
 
 
 def legend(axes):
@@ -105,13 +125,40 @@ def test_overlaid_curves_say_whose_regions_they_show_and_keep_a_readable_scale()
     assert axes.get_ylim()[1] == pytest.approx(100 * 0.5**0.5)
 
 
-@pytest.mark.parametrize("kind", RESULTS)
-def test_nothing_is_clipped(kind):
-    figure = RESULTS[kind]().plot().figure
+@pytest.mark.parametrize("kind", [*RESULTS, *OTHER_RESULTS, "dashboard"])
+def test_a_figure_fits_a_notebook_with_nothing_clipped_and_no_vague_word(kind):
+    if kind == "dashboard":
+        figure = Dashboard(gmm.Interval(1, 10), None, window=False).figure
+        FigureCanvasAgg(figure)
+    else:
+        figure = (RESULTS | OTHER_RESULTS)[kind]().plot().figure
     figure.canvas.draw()
+    assert figure.bbox.width + WIDGET_FRAME <= NOTEBOOK_WIDTH
     drawn = figure.get_tightbbox()
     assert figure.bbox_inches.contains(*drawn.min)
     assert figure.bbox_inches.contains(*drawn.max)
+    words = "\n".join(text.get_text() for text in figure.findobj(Text))
+    assert kind == "witness" or not re.search(VAGUE, words, re.IGNORECASE)
+
+
+def test_no_plot_can_ask_for_a_figure_that_is_too_wide():
+    with canvas(None, "wide", {}, label="", title="", size=(20, 4)) as drawing:
+        assert drawing.axes[0].figure.bbox.width + WIDGET_FRAME <= NOTEBOOK_WIDTH
+
+
+def test_a_mosaic_keeps_the_order_of_its_panels_in_an_overlay():
+    for _ in range(2):
+        with canvas(None, "mosaic", {}, label="", title="", panels=3, mosaic="02;12") as drawing:
+            upper, lower, right = (axes.get_position() for axes in drawing.axes)
+        assert upper.y0 > lower.y1
+        assert upper.x1 == lower.x1 < right.x0
+    assert len(plt.get_fignums()) == 1
+
+
+def test_a_plot_into_axes_outside_pyplot_leaves_pyplot_alone(monkeypatch):
+    monkeypatch.setattr(plt, "draw_if_interactive", lambda: pytest.fail("a backend was loaded"))
+    assert RESULTS["run"]().plot(Figure().subplots()).lines[0, 0]
+    assert plt.get_fignums() == []
 
 
 def test_gains_are_labelled_in_plain_numbers():

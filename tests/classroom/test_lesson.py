@@ -1,14 +1,12 @@
 """The lesson, as the command hands it out."""
 
-import json
 import re
-import sys
 
-import nbclient
 import nbformat
 import pytest
 
 from gmm_control._classroom.lesson import ANSWERS, EXERCISES, notebooks
+from referees.notebook import WIDGET, figures, new_notebook
 
 PARTS = range(1, 8)
 MAGIC = "%matplotlib widget"
@@ -44,52 +42,57 @@ def test_it_takes_90_minutes_and_only_one_copy_has_the_answers():
 
 
 @pytest.mark.filterwarnings("ignore:the dashboard is a still picture")
-@pytest.mark.parametrize("part", PARTS)
-def test_the_answers_of_a_part_hold_without_the_other_parts(part):
+@pytest.mark.parametrize("part", [*PARTS[:-1], pytest.param(PARTS[-1], marks=pytest.mark.slow)])
+def test_the_answers_of_a_part_hold_without_the_other_parts(part, capsys):
     code, names = parts(ANSWERS), {}
     for source in code[0] + code[part]:
         exec(source, names)  # each answer asserts what it claims
-    assert names["board"].curvatures == names["curvatures"]
+    assert names[f"board{part}"].curvatures == names["curvatures"]
+    assert "np." not in capsys.readouterr().out
     if part == PARTS[-1]:  # both runs of the last figure are in view up to their end
-        axes = names["axes"]
+        axes = names["plot"].axes[0, 0]
         axes.figure.canvas.draw()
         ends = [axes.transData.transform(line.get_xydata()[-1]) for line in axes.lines]
         assert [axes.bbox.contains(*end) for end in ends] == [True, True]
 
 
-def test_the_exercises_run_in_a_fresh_kernel(tmp_path, monkeypatch):
-    kernel = tmp_path / "kernels" / "here"
-    kernel.mkdir(parents=True)
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    (kernel / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    monkeypatch.delenv("MPLBACKEND")
+def test_each_dashboard_has_a_name_of_its_own_and_the_words_are_the_fields():
+    text = "\n".join(cell.source for cell in read(ANSWERS).cells)
+    names = re.findall(r"^(\w+) = gmm.explore", text, re.MULTILINE)
+    assert len(set(names)) == len(names) == len(PARTS) + 1
+    assert "floor" not in text
 
-    notebook = read(EXERCISES)
+
+@pytest.mark.slow
+def test_the_exercises_run_in_a_fresh_kernel_and_again(tmp_path):
+    cells = [cell for cell in read(EXERCISES).cells if cell.cell_type == "code"]
     click = """
 for event in ("button_press", "button_release"):  # on NAG, as the browser would send it
-    board.figure.canvas.handle_event(
-        {"type": event, "x": 70, "y": 168, "button": 0, "buttons": 1, "modifiers": []}
-    )
-board.method.name"""
-    search = "gmm.fastest_method(1, 10, family='gd', objective='convex');"
-    notebook.cells += map(nbformat.v4.new_code_cell, (click, search))
-    messages = []
+    {}.figure.canvas.handle_event(
+        dict(type=event, x=60, y=143, button=0, buttons=1, modifiers=[])
+    )"""
+    with new_notebook(tmp_path) as notebook:
+        for cell in cells * 2:
+            outputs = notebook.run(cell.source, cell.id)
+            assert not any(output.get("name") == "stderr" for output in outputs)
+            shown = [output.get("text") or output.data["text/plain"] for output in outputs]
+            assert "np." not in "".join(shown)
+            if "gmm.explore" in cell.source or ".plot(" in cell.source:
+                assert len(outputs) == 1
+                assert WIDGET in figures(outputs)[0]
+        open_figures = "import matplotlib.pyplot as plt; len(plt.get_fignums())"
+        assert notebook.value(open_figures) == str(len(PARTS) + 1)
 
-    class Client(nbclient.NotebookClient):
-        def process_message(self, message, cell, index):
-            messages.append(message["content"].get("data", {}))
-            return super().process_message(message, cell, index)
+        # After Run All, the check of an exercise reads the dashboard of its own part.
+        for board in ("board3", "board4", "board7"):
+            (check,) = (cell.source for cell in cells if f"{board}.method" in cell.source)
+            before = notebook.value(check)
+            notebook.run(click.format(board))
+            assert notebook.value(f"{board}.method.name") == "'NAG'"
+            assert "NAG" not in before
+            assert notebook.value(check) != before
 
-    Client(notebook, kernel_name="here", timeout=300).execute(cwd=tmp_path)
-
-    for cell in notebook.cells:
-        assert not any(output.get("name") == "stderr" for output in cell.get("outputs", []))
-        if cell.source.startswith("board = gmm.explore"):
-            (output,) = cell.outputs
-            assert "application/vnd.jupyter.widget-view+json" in output.data
-    clicked, searched = (cell.outputs for cell in notebook.cells[-2:])
-    assert clicked[-1].data["text/plain"] == "'NAG'"
-    # The search has shown its progress, and left nothing behind.
-    assert any("certified design" in data.get("text/plain", "") for data in messages)
-    assert [output.data for output in searched] == [{"text/plain": ""}]
+        # A search shows its progress, and leaves nothing behind.
+        searched = notebook.run("gmm.fastest_method(1, 10, family='gd', objective='convex');")
+        assert any("certified design" in data.get("text/plain", "") for data in notebook.messages)
+        assert [output.data for output in searched] == [{"text/plain": ""}]

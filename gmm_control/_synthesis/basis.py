@@ -7,7 +7,7 @@ import scipy.linalg
 
 from .._base.checks import Array, Complex
 from .factored import Factored, coefficients
-from .problem import Problem
+from .specification import Specification
 
 # A direction that changes the loop by less than this share of another is lost in rounding.
 _LEAST_SINGULAR_VALUE = 1e-12
@@ -16,19 +16,19 @@ _LEAST_SINGULAR_VALUE = 1e-12
 class Basis(NamedTuple):
     """A vector is the numerator, then the denominator less its integrators, both in z - 1."""
 
-    problem: Problem
+    spec: Specification
     order: int
 
     def vector(self, controller: Factored) -> Array:
         """The coefficients of a controller."""
         numerator = controller.gain * coefficients(controller.zeros, self._split - 1)
         denominator = coefficients(controller.poles, self.order)
-        return np.append(numerator, denominator[: self.order + 1 - self.problem.integrators])
+        return np.append(numerator, denominator[: self.order + 1 - self.spec.integrators])
 
     def controller(self, vector: Array) -> Factored:
         """The controller with these coefficients."""
         numerator, denominator = np.split(vector, [self._split])
-        return Factored.of(numerator, np.append(denominator, np.zeros(self.problem.integrators)))
+        return Factored.of(numerator, np.append(denominator, np.zeros(self.spec.integrators)))
 
     def leading(self, vectors: Array) -> Array:
         """The leading coefficient of the denominator, for a vector or for each row."""
@@ -37,19 +37,19 @@ class Basis(NamedTuple):
     def loop(self, offsets: Complex) -> tuple[Complex, Complex]:
         """The matrices that take a vector to the loop's numerator and denominator at the points."""
         powers = np.vander(offsets, self.order + 1).T
-        above = powers[-self._split :] * self.problem.plant.numerator(offsets)
-        below = powers[: len(powers) - self.problem.integrators]
-        below = below * self.problem.plant.denominator(offsets)
+        above = powers[-self._split :] * self.spec.plant.numerator(offsets)
+        below = powers[: len(powers) - self.spec.integrators]
+        below = below * self.spec.plant.denominator(offsets)
         return np.vstack([above, 0 * below]), np.vstack([0 * above, below])
 
     def closed(self, offsets: Complex) -> Complex:
         """The two matrices that take a vector to p_mu and to p_L at the points."""
         numerator, denominator = self.loop(offsets)
-        return np.array([denominator + c * numerator for c in (self.problem.mu, self.problem.L)])
+        return np.array([denominator + c * numerator for c in (self.spec.mu, self.spec.L)])
 
     @property
     def _split(self) -> int:
-        return self.order + 1 - self.problem.strictly_proper
+        return self.order + 1 - self.spec.strictly_proper
 
 
 def combined(weights: Array, values: Complex) -> Complex:

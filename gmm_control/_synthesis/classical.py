@@ -10,7 +10,7 @@ from .._mode.offsets import offset
 from .closed_loop import ClosedLoop
 from .factored import NO_ROOTS, Factored
 from .polish import best, merit
-from .problem import Problem
+from .specification import Specification
 
 # The gains that are scanned put the crossover at L between these: a share of the plant's lowest
 # corner, small enough for a resonance with a damping of 1e-4, and a frequency just below pi.
@@ -21,47 +21,47 @@ _INTEGRAL_CORNER = 0.2  # as a share of the lowest corner, where it costs 11 deg
 _TOLERANCE = 1e-5  # of the gain, relative
 
 
-def plain_integrator(problem: Problem, lags: int = 0) -> ClosedLoop:
+def plain_integrator(spec: Specification, lags: int = 0) -> ClosedLoop:
     """The best of ``k * z / (z - 1)`` and ``k / (z - 1)``; it need not be feasible.
 
     If the plant integrates, they are ``k`` and ``k / z``.
     """
-    if problem.integrators:
+    if spec.integrators:
         late = Factored(NO_ROOTS, np.zeros(1, complex), 1.0)
         prompt = late.times(zeros=np.full(1, -1 + 0j))
     else:
         prompt = Factored(NO_ROOTS, NO_ROOTS, 1.0)
         late = prompt.delayed(1)
-    shapes = [late] if problem.strictly_proper else [prompt, late]
-    return best([loop for shape in shapes for loop in _tuned(problem, shape, np.zeros(lags))])
+    shapes = [late] if spec.strictly_proper else [prompt, late]
+    return best([loop for shape in shapes for loop in _tuned(spec, shape, np.zeros(lags))])
 
 
-def lead_compensator(problem: Problem, order: int, lags: int) -> ClosedLoop:
+def lead_compensator(spec: Specification, order: int, lags: int) -> ClosedLoop:
     """The best gain for a PID controller, or its like of another order; it need not be feasible.
 
     It has a zero at the corner of each of the plant's slowest poles, and a slower one for each
     integrator. Its other poles are at z = 0.
     """
-    corners = np.sort(np.append(abs(problem.plant.poles), np.ones(order + 1)))
+    corners = np.sort(np.append(abs(spec.plant.poles), np.ones(order + 1)))
     slow = _INTEGRAL_CORNER * corners[corners > 0][0]
-    corners = np.append(np.full(problem.integrators, slow), np.clip(corners, slow, 1))
-    zeros = np.array(-corners[: order - problem.strictly_proper], complex)
-    shape = Factored(zeros, np.zeros(problem.integrators, complex), 1.0)
-    return best(_tuned(problem, shape.delayed(order - problem.integrators), np.zeros(lags)))
+    corners = np.append(np.full(spec.integrators, slow), np.clip(corners, slow, 1))
+    zeros = np.array(-corners[: order - spec.strictly_proper], complex)
+    shape = Factored(zeros, np.zeros(spec.integrators, complex), 1.0)
+    return best(_tuned(spec, shape.delayed(order - spec.integrators), np.zeros(lags)))
 
 
-def _tuned(problem: Problem, shape: Factored, weights: Array) -> list[ClosedLoop]:
+def _tuned(spec: Specification, shape: Factored, weights: Array) -> list[ClosedLoop]:
     """The loops that a search over the gain has tried."""
-    loop = problem.plant.times(*shape)
+    loop = spec.plant.times(*shape)
     sign = np.sign(loop.numerator(offset(np.zeros(1))).real.item())  # no other sign can converge
     corners = abs(np.concatenate([loop.zeros, loop.poles, [1]]))
     lowest = _LOWEST_CROSSOVER * corners[corners > 0].min()
     points = offset(np.geomspace(lowest, _HIGHEST_CROSSOVER, _SCANNED))
-    log_gains = np.sort(np.log(abs(loop.denominator(points) / loop.numerator(points)) / problem.L))
+    log_gains = np.sort(np.log(abs(loop.denominator(points) / loop.numerator(points)) / spec.L))
     tried = []
 
     def cost(log_gain: float) -> float:
-        tried.append(ClosedLoop(problem, shape.times(gain=sign * math.exp(log_gain)), weights))
+        tried.append(ClosedLoop(spec, shape.times(gain=sign * math.exp(log_gain)), weights))
         return -merit(tried[-1])
 
     place = np.argmin([cost(log_gain) for log_gain in log_gains])

@@ -21,7 +21,7 @@ from .._mode.offsets import offset
 from .._mode.sampling import on_circle, samples
 from .basis import combined
 from .factored import Factored, coefficients
-from .problem import LARGEST_MARGIN, Problem
+from .specification import LARGEST_MARGIN, Specification
 
 #: Rates are estimated to this share of their distance from 1: well below what a state must gain.
 _RESOLUTION = 3e-4
@@ -54,13 +54,13 @@ def frequencies(roots: Complex, radius: float, order: int) -> Array:
 class ClosedLoop:
     """The loop of a controller, with the `weights` of its multiplier; on quadratics it has none."""
 
-    def __init__(self, problem: Problem, controller: Factored, weights: Array) -> None:
-        self.problem = problem
+    def __init__(self, spec: Specification, controller: Factored, weights: Array) -> None:
+        self.spec = spec
         self.controller = controller
         self.weights = weights
-        self._loop = loop = problem.plant.times(*controller)
+        self._loop = loop = spec.plant.times(*controller)
         numerator = loop.gain * _expansions(loop.zeros, loop.order)
-        closed = _expansions(loop.poles, loop.order) + numerator * [problem.mu, problem.L]
+        closed = _expansions(loop.poles, loop.order) + numerator * [spec.mu, spec.L]
         #: The offsets of the roots of p_mu and of p_L, as two rows.
         self.poles = root_offsets(closed)[0]
 
@@ -96,12 +96,12 @@ class ClosedLoop:
     @property
     def shortfall(self) -> float:
         """The logarithm of the factor by which the margin is too small; 0 if it diverges."""
-        return math.log(max(1, self.problem.margin / self.margin)) if self.margin else 0.0
+        return math.log(max(1, self.spec.margin / self.margin)) if self.margin else 0.0
 
     @property
     def is_feasible(self) -> bool:
         """Whether it converges, with the margin that is asked for."""
-        wanted = min(self.problem.margin * (1 + _MARGIN_ERROR), LARGEST_MARGIN)
+        wanted = min(self.spec.margin * (1 + _MARGIN_ERROR), LARGEST_MARGIN)
         return self.rate < 1 and self.margin >= wanted
 
     def frequencies(self, radius: float) -> Array:
@@ -110,11 +110,11 @@ class ClosedLoop:
 
     def margins(self, omega: Array) -> Array:
         """The margin at each frequency."""
-        return self.problem.margins(*self._response(omega))
+        return self.spec.margins(*self._response(omega))
 
     def worst_curvatures(self, omega: Array) -> Array:
         """The curvature that sets the margin at each frequency."""
-        return self.problem.worst_curvatures(*self._response(omega))
+        return self.spec.worst_curvatures(*self._response(omega))
 
     def phase(self, radius: float, omega: Array) -> Array:
         """That of ``M * F``. A root inside the circle adds under 90 degrees, so nothing wraps."""
@@ -128,7 +128,7 @@ class ClosedLoop:
 
     def _converges_at(self, radius: float) -> bool:
         phase = self.phase(radius, self.frequencies(radius))
-        return not (abs(phase) > self.problem.phase_limit).any()
+        return not (abs(phase) > self.spec.phase_limit).any()
 
 
 def _expansions(roots: Complex, degree: int) -> Expansions:

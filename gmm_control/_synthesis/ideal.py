@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._base.checks import Array, Complex
-from .pick import Interpolation, best_rate
-from .problem import Problem
+from .pick import PickConditions, best_rate
+from .specification import Specification
 from .widest import Widest
 
 _LAGS = 6  # of the multiplier in a design: about what the memory of a certificate can prove
@@ -32,7 +32,7 @@ class Ideal(NamedTuple):
 
     Attributes
     ----------
-    problem : Problem
+    spec : Specification
     limit : float
         The best rate with a multiplier of this length, whatever the margin.
     rate : float
@@ -44,7 +44,7 @@ class Ideal(NamedTuple):
         Where no loop has it, the ideal is a slow one that comes close.
     """
 
-    problem: Problem
+    spec: Specification
     limit: float
     rate: float
     weights: Array
@@ -52,12 +52,12 @@ class Ideal(NamedTuple):
     has_margin: bool
 
 
-def ideal_loop(problem: Problem) -> Ideal:
+def ideal_loop(spec: Specification) -> Ideal:
     """Without a margin it is the `interpolant`; with one, a root search over `Widest`."""
-    problem = replace(problem, L=max(problem.L, _LEAST_KAPPA * problem.mu))
-    limit = best_rate(problem, _lags(problem))
-    fastest = interpolant(problem, limit, (limit + goal(limit)) / 2)
-    if not problem.margin:
+    spec = replace(spec, L=max(spec.L, _LEAST_KAPPA * spec.mu))
+    limit = best_rate(spec, _lags(spec))
+    fastest = interpolant(spec, limit, (limit + goal(limit)) / 2)
+    if not spec.margin:
         return fastest
 
     def rate(log_speed: float) -> float:
@@ -65,7 +65,7 @@ def ideal_loop(problem: Problem) -> Ideal:
 
     @cache
     def widest(log_speed: float) -> Widest:
-        return Widest(problem, rate(log_speed), fastest.weights)
+        return Widest(spec, rate(log_speed), fastest.weights)
 
     def excess(log_speed: float) -> float:
         """Bounded, and positive at the limit, where no loop has a margin."""
@@ -81,12 +81,12 @@ def ideal_loop(problem: Problem) -> Ideal:
     )
 
 
-def interpolant(problem: Problem, limit: float, rate: float) -> Ideal:
+def interpolant(spec: Specification, limit: float, rate: float) -> Ideal:
     """The loop of `pick` for a rate above the limit. It pays no heed to the margin."""
-    interpolation = Interpolation(problem, min(rate, _SLOWEST))
-    weights = interpolation.weights(_lags(problem))[0]
-    fraction = partial(interpolation.interpolant, weights)
-    return Ideal(problem, limit, interpolation.rate, weights, fraction, not problem.margin)
+    conditions = PickConditions(spec, min(rate, _SLOWEST))
+    weights = conditions.weights(_lags(spec))[0]
+    fraction = partial(conditions.interpolant, weights)
+    return Ideal(spec, limit, conditions.rate, weights, fraction, not spec.margin)
 
 
 def goal(limit: float) -> float:
@@ -94,5 +94,5 @@ def goal(limit: float) -> float:
     return limit + min(_NEAR_LIMIT, _NEAR_LIMIT_SHARE * (1 - limit))
 
 
-def _lags(problem: Problem) -> range:
-    return range(1, _LAGS + 1 if problem.convex else 1)
+def _lags(spec: Specification) -> range:
+    return range(1, _LAGS + 1 if spec.convex else 1)

@@ -11,7 +11,7 @@ from .._design.setting import OBJECTIVES
 from .._method.plant import read_plant
 from .factored import Factored
 from .pick import best_rate
-from .problem import Problem
+from .specification import Specification
 
 #: These keep a design within a minute or two, and with the controller within `limits.ORDER`.
 MAX_PLANT_ORDER = 30
@@ -22,9 +22,9 @@ MAX_KAPPA = 1e24
 
 
 class Task(NamedTuple):
-    """A `Problem`, with the plant and the delay as the analysis takes them."""
+    """A `Specification`, with the plant and the delay as the analysis takes them."""
 
-    problem: Problem
+    spec: Specification
     plant: Rational
     delay: int
 
@@ -86,7 +86,7 @@ def rate_limit(
     >>> round(gmm.rate_limit(1, 20, plant=ct.tf(2, [1, 2]), dt=0.1, delay=2), 4)
     0.8593
     """
-    return best_rate(read_task(mu, L, plant, dt, delay, tracking, objective).problem)
+    return best_rate(read_task(mu, L, plant, dt, delay, tracking, objective).spec)
 
 
 def read_task(
@@ -120,8 +120,8 @@ def read_task(
     factored = Factored.of_plant(sampled).delayed(delay)
     integrators = max(1 + tracking - int(np.count_nonzero(factored.poles == 0)), 0)
     has_feedthrough = len(sampled.numerator) == len(sampled.denominator)
-    problem = Problem(factored, integrators, has_feedthrough, mu, L, margin, convex)
-    return Task(problem, sampled, delay)
+    spec = Specification(factored, integrators, has_feedthrough, mu, L, margin, convex)
+    return Task(spec, sampled, delay)
 
 
 def _require_order(order: int) -> None:

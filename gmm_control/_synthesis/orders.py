@@ -16,8 +16,8 @@ from .closed_loop import ClosedLoop
 from .factored import Factored
 from .ideal import Ideal, goal, interpolant
 from .polish import INSTABILITY_PRICE, best, log_speed, merit, polished
-from .problem import Problem
 from .reduction import Reduction
+from .specification import Specification
 
 _STATE_PRICE = 0.02  # the share of the steps that a state must save; less goes unnoticed
 _PATIENCE = 3  # orders without a gain, after which the search ends; a resonance needs two at once
@@ -29,12 +29,12 @@ _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it
 
 def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
     """The best loop found at each order, feasible or not."""
-    problem = ideal.problem
+    spec = ideal.spec
     limit = ideal.limit
     lags = len(ideal.weights)
     reduction = Reduction(ideal)
-    slower = [Reduction(interpolant(problem, limit, limit**speed)) for speed in _SLOWER]
-    last = plain_integrator(problem, lags) if problem.integrators <= 1 else None
+    slower = [Reduction(interpolant(spec, limit, limit**speed)) for speed in _SLOWER]
+    last = plain_integrator(spec, lags) if spec.integrators <= 1 else None
     found = []
     for order in orders:
         starts = [reduction.to_order(order)]
@@ -45,24 +45,24 @@ def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
             last = polished(converging)
         else:
             fit = best([each.to_order(order) for each in slower])
-            starts += [fit, lead_compensator(problem, order, lags)]
+            starts += [fit, lead_compensator(spec, order, lags)]
             last = best([polished([start]) for start in starts])
         yield last
         found.append(last)
         if (
             (last.is_feasible and last.rate <= goal(limit))
-            or (problem.margin and _has_stalled(found, ideal))
+            or (spec.margin and _has_stalled(found, ideal))
             or (not ideal.has_margin and _is_hopeless(found, orders[-1] - order))
         ):
             return
 
 
 def preference(
-    problem: Problem, limit: float, rate: float, controller: Factored
+    spec: Specification, limit: float, rate: float, controller: Factored
 ) -> tuple[bool, float]:
     """A key that is larger for the better controller."""
     price = _STATE_PRICE * controller.order + INSTABILITY_PRICE * controller.is_unstable
-    if not problem.margin and rate <= goal(limit):
+    if not spec.margin and rate <= goal(limit):
         return True, -price
     return False, log_speed(rate) - price
 
@@ -87,4 +87,4 @@ def _with_order(loop: ClosedLoop, order: int) -> ClosedLoop:
     """The same loop, with poles and zeros that cancel."""
     slowest = loop.rate if loop.rate < 1 else math.exp(-abs(loop.poles).min())
     added = np.full(order - loop.controller.order, slowest**_NEW_POLE_SPEED - 1)
-    return ClosedLoop(loop.problem, loop.controller.times(added, added), loop.weights)
+    return ClosedLoop(loop.spec, loop.controller.times(added, added), loop.weights)

@@ -27,7 +27,7 @@ from .._mode.offsets import offset
 from .._sdp.conic import Cone, packed, solve
 from .basis import combined
 from .closed_loop import admissible, multiplier
-from .problem import Problem
+from .specification import Specification
 
 _SLOWEST = 1 - 1e-14  # the last rate that floats tell from 1 with two digits
 _FASTEST = 1e-12  # a limit below this is reported as 0
@@ -41,16 +41,16 @@ _SPACED_LAGS = 96
 _DIRECTIONS = 12  # that join the semidefinite program at a time; it then takes milliseconds
 
 
-class Interpolation:
+class PickConditions:
     """The conditions on F at one rate. They hold at the `points`, which are values of s."""
 
-    def __init__(self, problem: Problem, rate: float) -> None:
-        plant = problem.plant
-        at_infinity = np.zeros(plant.order - len(plant.zeros) + problem.strictly_proper)
+    def __init__(self, spec: Specification, rate: float) -> None:
+        plant = spec.plant
+        at_infinity = np.zeros(plant.order - len(plant.zeros) + spec.strictly_proper)
         zeros = np.append(at_infinity, _points(plant.zeros, rate))
-        poles = _points(np.append(plant.poles, np.zeros(problem.integrators)), rate)
+        poles = _points(np.append(plant.poles, np.zeros(spec.integrators)), rate)
         self.rate = rate
-        self._problem = problem
+        self._spec = spec
         upper = np.append(zeros, poles).astype(complex)
         self.points = np.append(upper, upper[upper.imag != 0].conj())
         self._A, self._output = _all_pass(upper)
@@ -92,13 +92,13 @@ class Interpolation:
         vector = np.linalg.svd(cayley)[0][:, 0]
         s = self.rate / (1 + offset(omega, radius))
         above, below = combined(vector + np.outer([1, -1], vector @ cayley), self._basis(s))
-        if self._problem.convex:
+        if self._spec.convex:
             return above, below * multiplier(weights, self.rate**2 / radius, omega)
         return above**2, below**2
 
     def logarithm(self, s: Complex) -> tuple[Complex, Complex]:
         """A function that fits the conditions on log F, and an all-pass that is 0 at the points."""
-        values = self._matrix(0, math.log(self._problem.L / self._problem.mu))
+        values = self._matrix(0, math.log(self._spec.L / self._spec.mu))
         points = self.points[:, None]
         all_pass = np.prod((s - points) / (1 - s * points.conj()), axis=0)
         return combined(self._output @ values, self._basis(s)), all_pass
@@ -112,8 +112,8 @@ class Interpolation:
 
     def _values(self) -> Array:
         """G(A) without the multiplier."""
-        kappa = self._problem.L / self._problem.mu
-        return self._matrix(1, kappa if self._problem.convex else math.sqrt(kappa))
+        kappa = self._spec.L / self._spec.mu
+        return self._matrix(1, kappa if self._spec.convex else math.sqrt(kappa))
 
     def _matrix(self, at_zeros: float, at_poles: float) -> Array:
         """A function of A: it commutes with A, and has one value on each block."""
@@ -131,35 +131,35 @@ class Interpolation:
         return np.linalg.matrix_power(self.rate * self._A, lag)
 
 
-def best_rate(problem: Problem, lags: Any = None) -> float:
+def best_rate(spec: Specification, lags: Any = None) -> float:
     """The least rate with a positive Pick matrix; 1.0 if there is none.
 
     On the class the multiplier has the given `lags`, or by default all that matter.
     """
     # A pole that the plant itself cancels stays a pole of every mode.
-    poles = problem.plant.poles
-    is_hidden = np.isclose(poles[:, None], problem.plant.zeros, _HIDDEN, 0).any(axis=1)
+    poles = spec.plant.poles
+    is_hidden = np.isclose(poles[:, None], spec.plant.zeros, _HIDDEN, 0).any(axis=1)
     fastest = float(abs(1 + poles[is_hidden]).max(initial=0))
-    limit = _first_positive(replace(problem, convex=False), (), fastest)
-    if not problem.convex or limit == 1:
+    limit = _first_positive(replace(spec, convex=False), (), fastest)
+    if not spec.convex or limit == 1:
         return limit
     if lags is None:
-        first = np.arange(1, problem.plant.order + problem.integrators + 2)
+        first = np.arange(1, spec.plant.order + spec.integrators + 2)
         spaced = np.geomspace(1, 1 + _HORIZON / (1 - limit), _SPACED_LAGS)
         lags = np.union1d(first, spaced.astype(int))
-    return _first_positive(problem, lags, limit)
+    return _first_positive(spec, lags, limit)
 
 
-def largest_kappa(problem: Problem) -> float:
+def largest_kappa(spec: Specification) -> float:
     """The L / mu up to which some controller converges on quadratics."""
-    return Interpolation(problem, _SLOWEST).largest_kappa()
+    return PickConditions(spec, _SLOWEST).largest_kappa()
 
 
-def _first_positive(problem: Problem, lags: Any, fastest: float) -> float:
+def _first_positive(spec: Specification, lags: Any, fastest: float) -> float:
     """Search over the logit of the rate, which keeps the digits at both ends."""
 
     def least_eigenvalue(x: float) -> float:
-        return math.atan(Interpolation(problem, float(expit(x))).weights(lags)[1])
+        return math.atan(PickConditions(spec, float(expit(x))).weights(lags)[1])
 
     lowest, highest = logit([max(fastest, _FASTEST), _SLOWEST])
     if least_eigenvalue(highest) <= 0:

@@ -34,7 +34,7 @@ def merit(loop: ClosedLoop, forgiven: float = 0.0) -> float:
     A shortfall up to `forgiven` is free. So is instability without a margin, where the limit
     comes first.
     """
-    is_charged = bool(loop.problem.margin) and loop.controller.is_unstable
+    is_charged = bool(loop.spec.margin) and loop.controller.is_unstable
     return _objective(loop, forgiven) - INSTABILITY_PRICE * is_charged
 
 

@@ -56,8 +56,8 @@ class Program:
 
     def __init__(self, start: ClosedLoop, gap: float, recent: Sequence[ClosedLoop] = ()) -> None:
         self._start = start
-        self._problem = start.problem
-        self._basis = Basis(start.problem, start.controller.order)
+        self._spec = start.spec
+        self._basis = Basis(start.spec, start.controller.order)
         self._gap = gap
         # The circle is measured from the unit circle. If the loop diverges, from a larger one.
         beyond = abs(start.rate - 1) + _SLOW_POLE_SHARE * abs(start.poles).min() + LEAST_DISTANCE
@@ -92,7 +92,7 @@ class Program:
         rows = np.hstack([bounds, ball, triples.reshape(len(triples), -1)]).T
         price = math.sqrt(PENALTY / self._gap)
         cost = price * self._shortfall - self._shrinking / price  # scaled to lie about 1
-        rough = self._problem.margin < _TIGHT_MARGIN
+        rough = self._spec.margin < _TIGHT_MARGIN
         tolerance = _TOLERANCE if rough else _TOLERANCE**2
         solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=tolerance, rough=rough)
         if solution is None:
@@ -100,7 +100,7 @@ class Program:
         point = np.append(1, solution)
         controller = self._basis.controller(point @ self._controller @ self._vectors)
         weights = admissible(self._start.weights + point @ self._weights)
-        return ClosedLoop(self._problem, controller, weights)
+        return ClosedLoop(self._spec, controller, weights)
 
     def _rate_cones(self) -> Array:
         """For each frequency, a bound and the two parts of what it bounds."""
@@ -133,7 +133,7 @@ class Program:
         p = N + D
         # At frequency 0 every loop has the margin 1, so the allowance must vanish there.
         sensitivity = abs(D[0] / p[0])
-        wanted = self._problem.margin * (1 + _ALLOWANCE * np.minimum(1, sensitivity**2))
+        wanted = self._spec.margin * (1 + _ALLOWANCE * np.minimum(1, sensitivity**2))
         bounded = wanted * math.exp(-self._start.shortfall) * N / p[0]
         bound = (p / p[0]).real + self._shortfall[:, None] * abs(bounded[0])
         return np.stack([bound, bounded.real, bounded.imag], axis=-1)
@@ -169,7 +169,7 @@ class Program:
         radius = self._radius(-1)
         omega = self._start.frequencies(radius)
         phase = self._start.phase(radius, omega)
-        limit = self._problem.phase_limit
+        limit = self._spec.phase_limit
         kept = abs(phase) > _NEARLY_ACTIVE * limit
         kept[::_THINNING] = kept[-1] = True
         middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
@@ -177,15 +177,15 @@ class Program:
 
     def _sample_margin(self, recent: Sequence[ClosedLoop]) -> tuple[Complex, Array]:
         """Points on the unit circle, and a curvature for each; none if no margin is at stake."""
-        start, problem = self._start, self._problem
-        if not problem.margin or start.margin < _LEAST_MARGIN:
+        start, spec = self._start, self._spec
+        if not spec.margin or start.margin < _LEAST_MARGIN:
             return np.empty(0, complex), np.empty(0)
         omega = start.frequencies(1.0)
         omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()
-        is_close = _NEARLY_ACTIVE * start.margins(omega) < min(problem.margin, start.margin)
+        is_close = _NEARLY_ACTIVE * start.margins(omega) < min(spec.margin, start.margin)
         dips = np.concatenate([loop.dips for loop in [start, *recent]])
         close = np.union1d(omega[is_close], dips[dips > 0])
         spread = omega[:: -_THINNING * _REFINEMENT]
-        ends = np.repeat([problem.mu, problem.L], len(spread))
+        ends = np.repeat([spec.mu, spec.L], len(spread))
         points = offset(np.concatenate([close, spread, spread]))
         return points, np.append(start.worst_curvatures(close), ends)

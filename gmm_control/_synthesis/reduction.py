@@ -25,11 +25,11 @@ class Reduction:
     """The ideal's values on the circle of the fit."""
 
     def __init__(self, ideal: Ideal) -> None:
-        plant = ideal.problem.plant
+        plant = ideal.spec.plant
         radius = ideal.rate + _CLEARANCE * (1 - ideal.rate)
         roots = np.concatenate([[0], plant.poles, plant.zeros])
         omega = frequencies(roots, radius, plant.order + _USUAL_ORDER)
-        self._problem = ideal.problem
+        self._spec = ideal.spec
         self._weights = ideal.weights
         self._points = offset(omega, radius)
         self._above, self._below = ideal.fraction(radius, omega)
@@ -37,10 +37,10 @@ class Reduction:
 
     def to_order(self, order: int) -> ClosedLoop:
         """The fit of this order. It need not be stable."""
-        basis = Basis(self._problem, order)
+        basis = Basis(self._spec, order)
         at_mu, at_L = basis.closed(self._points)
         sides = np.array([self._above * at_mu, self._below * at_L])
-        degree = order + self._problem.plant.order
+        degree = order + self._spec.plant.order
         scale = (abs(self._above) + abs(self._below)) * self._distances**degree
         for _ in range(_REWEIGHTINGS):
             left, right = sides / scale
@@ -52,4 +52,4 @@ class Reduction:
             vector = axes @ shares @ vectors
             vector /= basis.leading(vector)
             scale = abs(combined(vector, sides)).sum(axis=0)
-        return ClosedLoop(self._problem, basis.controller(vector), self._weights)
+        return ClosedLoop(self._spec, basis.controller(vector), self._weights)

@@ -99,14 +99,14 @@ class Synthesis(Result):
         --------
         >>> plot = gmm.synthesize(1, 20, plant=ct.tf(2, [1, 2]), dt=0.1, order=1).plot()
         """
-        problem = replace(self._task.problem, convex=False)
+        spec = replace(self._task.spec, convex=False)
         duration = max(math.log(_DECAY) / math.log(max(self.rate, _DECAY)), _LEAST_STEPS)
-        duration += problem.plant.order
+        duration += spec.plant.order
         steps = np.arange(0, duration, math.ceil(duration / _MOST_POINTS))
-        plain = plain_integrator(problem)
+        plain = plain_integrator(spec)
         beside = self._responses(plain.controller, steps) if plain.is_feasible else None
         ours = self._responses(self._factored, steps)
-        subject = curvature_text(problem.mu, problem.L)
+        subject = curvature_text(spec.mu, spec.L)
         dt = self._task.plant.dt
         return plot_responses(steps, dt, ours, beside, self.margins.plot, subject, ax, kwargs)
 
@@ -115,7 +115,7 @@ class Synthesis(Result):
         plant = Factored.of_plant(task.plant).state_space(True)
         outputs = []
         inputs = []
-        for curvature in (task.problem.mu, task.problem.L):
+        for curvature in (task.spec.mu, task.spec.L):
             drive = controller.times(gain=curvature).delayed(task.delay).state_space(True)
             outputs.append(_step_response(ct.feedback(plant * drive), steps))
             inputs.append(_step_response(ct.feedback(drive, plant), steps))

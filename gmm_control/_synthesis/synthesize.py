@@ -21,8 +21,8 @@ from .limit import Task, read_task
 from .orders import candidates, preference
 from .pick import best_rate, largest_kappa
 from .polish import best
-from .problem import LARGEST_MARGIN, Problem
 from .result import Synthesis
+from .specification import LARGEST_MARGIN, Specification
 
 _DEFAULT_ORDER = 16  # more states rarely pay, and each takes a second or more
 _MAX_ORDER = 24  # beyond it, the coefficients in powers of z - 1 have no digits left
@@ -100,12 +100,12 @@ def synthesize(
     (2, 0.1)
     """
     task = read_task(mu, L, plant, dt, delay, tracking, objective, margin)
-    problem = task.problem
-    orders = _orders(problem, order)
+    spec = task.spec
+    orders = _orders(spec, order)
     with progress_bar(progress, "synthesize", "orders") as bar:
-        if (limit := best_rate(problem)) == 1:
-            raise ValueError(_why_none_converges(problem))
-        ideal = ideal_loop(problem)
+        if (limit := best_rate(spec)) == 1:
+            raise ValueError(_why_none_converges(spec))
+        ideal = ideal_loop(spec)
         found = []
         for loop in candidates(ideal, orders):
             found.append(loop)
@@ -113,25 +113,25 @@ def synthesize(
             bar.update()
         design = _chosen(task, limit, [loop for loop in found if loop.is_feasible])
     if design is None:
-        raise ValueError(_why_none_was_found(problem, ideal, found, orders))
+        raise ValueError(_why_none_was_found(spec, ideal, found, orders))
     return design
 
 
-def _orders(problem: Problem, order: int | None) -> range:
+def _orders(spec: Specification, order: int | None) -> range:
     """Those that the controller may have."""
-    least = problem.least_order
+    least = spec.least_order
     most = _DEFAULT_ORDER if order is None else min(checks.count("order", order, 0), _MAX_ORDER)
     if most < least:
         raise ValueError(
             f"order must be at least {least}, for the controller's integrators and for a step of "
             f"delay in the loop; got {order}"
         )
-    if problem.convex:
-        most = min(most, MAX_CERTIFIED_ORDER - problem.plant.order)
+    if spec.convex:
+        most = min(most, MAX_CERTIFIED_ORDER - spec.plant.order)
     if most < least:
         raise ValueError(
             f"certificates are limited to order {MAX_CERTIFIED_ORDER}, and the plant, the delay "
-            f"and the integrators have order {problem.plant.order + least}; reduce the plant with "
+            f"and the integrators have order {spec.plant.order + least}; reduce the plant with "
             "control.balred, or use objective='quadratic'"
         )
     return range(least, most + 1)
@@ -139,7 +139,7 @@ def _orders(problem: Problem, order: int | None) -> range:
 
 def _chosen(task: Task, limit: float, loops: list[ClosedLoop]) -> Synthesis | None:
     """Analyze the loops from the most promising on, until no other can be better."""
-    rank = partial(preference, task.problem, limit)
+    rank = partial(preference, task.spec, limit)
     promised = {loop: rank(loop.rate, loop.controller) for loop in loops}
     confirmed: dict[Synthesis, tuple[bool, float]] = {}
     for loop in sorted(loops, key=promised.__getitem__, reverse=True):
@@ -152,8 +152,8 @@ def _chosen(task: Task, limit: float, loops: list[ClosedLoop]) -> Synthesis | No
 
 def _analyzed(task: Task, limit: float, loop: ClosedLoop) -> Synthesis | None:
     """The result for a proposal, if the analysis confirms that it meets the demands."""
-    problem = task.problem
-    curvatures = Interval(problem.mu, problem.L)
+    spec = task.spec
+    curvatures = Interval(spec.mu, spec.L)
     controller = loop.controller.state_space(task.plant.dt)
     controller.update_names(inputs="g", outputs="minus_u")
     try:
@@ -162,9 +162,9 @@ def _analyzed(task: Task, limit: float, loop: ClosedLoop) -> Synthesis | None:
         return None
     method = delayed(method, task.delay)
     found = margins(method, curvatures)
-    if not found.gain or found.relative_noise < problem.margin * LARGEST_MARGIN**2:
+    if not found.gain or found.relative_noise < spec.margin * LARGEST_MARGIN**2:
         return None
-    certificate = certify_rate(method, curvatures) if problem.convex else None
+    certificate = certify_rate(method, curvatures) if spec.convex else None
     rate = certificate.upper if certificate else convergence_rate(method, curvatures)
     if rate >= 1:
         return None
@@ -181,15 +181,15 @@ def _analyzed(task: Task, limit: float, loop: ClosedLoop) -> Synthesis | None:
     )
 
 
-def _why_none_converges(problem: Problem) -> str:
-    quadratics = replace(problem, convex=False)
+def _why_none_converges(spec: Specification) -> str:
+    quadratics = replace(spec, convex=False)
     if best_rate(quadratics) < 1:
         return (
             "no multiplier proves that any controller converges on the whole class with this "
             "plant; narrow the range from mu to L, shorten the delay, or use objective='quadratic'"
         )
     return (
-        f"no linear controller converges with this plant at L / mu = {problem.L / problem.mu:.6g}: "
+        f"no linear controller converges with this plant at L / mu = {spec.L / spec.mu:.6g}: "
         f"its unstable poles, with its zeros and the delay, allow less than "
         f"{largest_kappa(quadratics):.6g}; narrow the range from mu to L, shorten the delay, "
         "sample faster, or stabilize the plant with an inner loop first"
@@ -197,20 +197,20 @@ def _why_none_converges(problem: Problem) -> str:
 
 
 def _why_none_was_found(
-    problem: Problem, ideal: Ideal, found: list[ClosedLoop], orders: range
+    spec: Specification, ideal: Ideal, found: list[ClosedLoop], orders: range
 ) -> str:
-    if problem.L / problem.mu > _SAFE_KAPPA:
+    if spec.L / spec.mu > _SAFE_KAPPA:
         return (
             f"found no controller that floats can hold, as is usual if L / mu is above "
-            f"{_SAFE_KAPPA:g}; got {problem.L / problem.mu:.3g}, so regularize"
+            f"{_SAFE_KAPPA:g}; got {spec.L / spec.mu:.3g}, so regularize"
         )
     closest = best(found)
     tried = found[-1].controller.order
     start = f"found no controller of order {tried} or less"
     ways = ["narrow the range from mu to L"]
-    if problem.convex:
+    if spec.convex:
         ways.insert(0, "use objective='quadratic'")
-    is_capped = problem.convex and tried + problem.plant.order == MAX_CERTIFIED_ORDER
+    is_capped = spec.convex and tried + spec.plant.order == MAX_CERTIFIED_ORDER
     can_gain = closest.rate >= 1 or (ideal.has_margin and not closest.is_feasible)
     if tried == orders[-1] < _MAX_ORDER and not is_capped and can_gain:
         ways.insert(0, "allow a higher order")
@@ -218,17 +218,17 @@ def _why_none_was_found(
         cause = f"that converges; the best has the rate {rate_text(closest.rate)}"
     elif closest.is_feasible:
         cause = "whose rate and margin the analysis confirms"
-        if problem.margin > _OFFERED_MARGIN:  # next to 1, a dip of 1e-7 refutes a loop
+        if spec.margin > _OFFERED_MARGIN:  # next to 1, a dip of 1e-7 refutes a loop
             ways.insert(0, f"ask for margin={_OFFERED_MARGIN:g}")
     else:
         widest = max(found, key=lambda loop: loop.margin)
         cause = (
-            f"with the margin {problem.margin:g}; the best has the margin "
+            f"with the margin {spec.margin:g}; the best has the margin "
             f"{_rounded_down(widest.margin, 3):g}, at order {widest.controller.order}"
         )
         # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
-        ratio = problem.L / problem.mu / largest_kappa(replace(problem, convex=False))
-        if problem.margin > (ceiling := (1 - ratio) / (1 + ratio)):
+        ratio = spec.L / spec.mu / largest_kappa(replace(spec, convex=False))
+        if spec.margin > (ceiling := (1 - ratio) / (1 + ratio)):
             cause += f", and no controller of any order has more than {ceiling:.3g}"
         ways.insert(0, f"ask for margin={_rounded_down(_OFFERED_MARGIN * widest.margin, 2):g}")
     return f"{start} {cause}; {', or '.join(ways)}"

@@ -19,8 +19,8 @@ from .._mode.offsets import offset
 from .._sdp.conic import solve
 from .basis import combined, orthonormal
 from .closed_loop import frequencies, multiplier
-from .pick import Interpolation
-from .problem import Problem
+from .pick import PickConditions
+from .specification import Specification
 
 # The free function has real poles, spaced evenly in the logarithm of their distance from the rate's
 # circle. With two poles for each factor e in place of three, an unstable plant can lose a tenth of
@@ -45,25 +45,25 @@ class Widest:
         margin, and inf if the program found none with this rate.
     """
 
-    def __init__(self, problem: Problem, rate: float, weights: Array) -> None:
+    def __init__(self, spec: Specification, rate: float, weights: Array) -> None:
         self._rate = rate
-        self._interpolation = Interpolation(problem, rate)
-        self._poles = _poles(problem, rate)
-        points = self._interpolation.points
+        self._conditions = PickConditions(spec, rate)
+        self._poles = _poles(spec, rate)
+        points = self._conditions.points
         roots = (rate * np.append(self._poles, points) - 1).astype(complex)
         omega = frequencies(roots, rate, len(points))
         on_circle = self._terms(rate, omega)
         on_unit_circle = self._terms(1.0, frequencies(roots, 1.0, len(points)))
 
         # The first mix of the terms is the fit. The others are orthonormal, and no larger than W.
-        log_kappa = math.log(problem.L / problem.mu)
+        log_kappa = math.log(spec.L / spec.mu)
         free = min(log_kappa, 1) * orthonormal(on_circle[1:])
         mixes = np.vstack([np.eye(1, len(on_circle)), np.pad(free, ((0, 0), (1, 0)))])
         one = np.eye(len(mixes), 1)
         phase = combined(mixes, on_circle).imag + one * np.angle(multiplier(weights, rate, omega))
         centered = combined(mixes, on_unit_circle) - one * log_kappa / 2
-        gauges = (tangents(problem)[:, None, None].conj() * centered).real
-        limit = problem.phase_limit * one
+        gauges = (tangents(spec)[:, None, None].conj() * centered).real
+        limit = spec.phase_limit * one
         rows = np.hstack([limit - phase, limit + phase, *-gauges]).T
         grows = np.arange(len(rows)) >= 2 * len(omega)
         solution = solve(
@@ -85,21 +85,21 @@ class Widest:
     def _terms(self, radius: float, omega: Array) -> Complex:
         """Rows of values: of the fit, and of each term of the free function with the all-pass."""
         s = self._rate / (1 + offset(omega, radius))
-        fit, all_pass = self._interpolation.logarithm(s)
-        powers = s ** np.arange(_POWERS + len(self._interpolation.points))[:, None]
+        fit, all_pass = self._conditions.logarithm(s)
+        powers = s ** np.arange(_POWERS + len(self._conditions.points))[:, None]
         upper, lower = (1 / (1 - np.outer(poles, s)) for poles in (self._poles, self._poles.conj()))
         free = np.vstack([powers, upper + lower, 1j * (upper - lower)[self._poles.imag != 0]])
         return np.vstack([fit, all_pass * free])
 
 
-def tangents(problem: Problem) -> Complex:
+def tangents(spec: Specification) -> Complex:
     """The margin's region, as ``Re(conj(tangent) * (W - log(L / mu) / 2)) <= 1`` for each of these.
 
     The margin keeps ``-1 / loop`` out of a disk about each curvature, whose radius is the margin
     times that curvature. Their union is bounded by an arc at L, two rays from 0, and an arc at mu.
     """
-    margin = np.clip(problem.margin, *_MARGINS)
-    kappa = problem.L / problem.mu
+    margin = np.clip(spec.margin, *_MARGINS)
+    kappa = spec.L / spec.mu
     ray = math.pi - math.acos(margin)  # the angle at which each disk touches it
     disks = [(kappa, angle) for angle in np.linspace(0, ray, _TANGENTS)]
     disks += [(center, ray) for center in np.clip([kappa / 3, math.sqrt(kappa), 3, 1], 1, kappa)]
@@ -111,11 +111,11 @@ def tangents(problem: Problem) -> Complex:
     return np.append(upper, upper[1:-1].conj())
 
 
-def _poles(problem: Problem, rate: float) -> Complex:
+def _poles(spec: Specification, rate: float) -> Complex:
     """Those of the free function, over the rate; of a complex pair, only one."""
     nearest = -_NEAREST * math.log(rate)
     real = np.exp(-np.exp(np.arange(math.log(nearest), 0, 1 / _DENSITY)))
-    z = 1 + problem.plant.poles
+    z = 1 + spec.plant.poles
     slow = z[(z.imag > 0) & (abs(z) > rate**2)]
     resonances = slow[np.argsort(-abs(slow))[:_RESONANCES]]
     return np.append(real, np.outer(resonances / abs(resonances), np.power(rate, _RESONANT)))

@@ -15,7 +15,7 @@ from referees.plants import LAG, UNSTABLE, WITH_MARGIN
 
 
 def problem(kappa, margin, plant=None, dt=None, delay=0):
-    return read_task(1, kappa, plant, dt, delay, 0, "quadratic", margin).problem
+    return read_task(1, kappa, plant, dt, delay, 0, "quadratic", margin).spec
 
 
 def margins(loop, kappa):

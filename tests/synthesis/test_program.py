@@ -18,13 +18,13 @@ from referees.plants import LAG, random_case, rate_and_margin
 
 def integrator(mu, L, plant, dt, delay=0, gain=1.0):
     """The best one with the margin 0.5, with its gain changed by this factor."""
-    problem = read_task(mu, L, plant, dt, delay, 0, "quadratic", 0.5).problem
+    problem = read_task(mu, L, plant, dt, delay, 0, "quadratic", 0.5).spec
     return ClosedLoop(problem, plain_integrator(problem).controller.times(gain=gain), np.zeros(0))
 
 
 def judged(loop, **arguments):
     controller = loop.controller.state_space(True)
-    return rate_and_margin(controller, loop.problem.mu, loop.problem.L, **arguments)
+    return rate_and_margin(controller, loop.spec.mu, loop.spec.L, **arguments)
 
 
 @settings(max_examples=5)

@@ -94,7 +94,7 @@ def test_sampling_faster_tends_to_a_limit_in_continuous_time():
 
 def test_a_resonance_needs_a_multiplier_with_long_lags():
     """Twelve lags prove less. A loop that beats them meets the multiplier's inequality."""
-    problem = read_task(1, 20, RESONANT["plant"], 0.1, 0, 0, "convex").problem
+    problem = read_task(1, 20, RESONANT["plant"], 0.1, 0, 0, "convex").spec
     assert best_rate(problem, range(1, 13)) == pytest.approx(0.919215, abs=1e-5)
 
     rate = 0.919
@@ -149,7 +149,7 @@ def test_a_plant_of_high_order_is_slow():
     ids=["crowded", "equal", "split by rounding"],
 )
 def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, dt):
-    factored = read_task(1, 10, plant, dt, 0, 0, "quadratic").problem.plant
+    factored = read_task(1, 10, plant, dt, 0, 0, "quadratic").spec.plant
     offsets = np.expm1([0j, 0.01j, 0.1j])
     found = factored.numerator(offsets) / factored.denominator(offsets)
     assert found == pytest.approx(ct.c2d(ct.ss(plant), dt)(1 + offsets), rel=1e-6)
@@ -157,7 +157,7 @@ def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, 
 
 def test_crowded_poles_that_are_slower_than_the_limit():
     corners = 1 + 0.3 * np.arange(30)
-    problem = read_task(1, 10, chain(corners), 0.01, 0, 0, "quadratic").problem
+    problem = read_task(1, 10, chain(corners), 0.01, 0, 0, "quadratic").spec
     known = problem.plant._replace(poles=np.expm1(-0.01 * corners) + 0j)
     limit = gmm.rate_limit(1, 10, plant=chain(corners), dt=0.01)
     assert limit == pytest.approx(best_rate(replace(problem, plant=known)), abs=1e-7)

@@ -148,9 +148,9 @@ def test_the_figures_are_those_of_the_returned_controller():
 def test_a_proposal_that_the_analysis_refutes_is_not_returned(monkeypatch):
     monkeypatch.setattr(ClosedLoop, "is_feasible", True)
     monkeypatch.setattr(
-        module, "candidates", lambda ideal, _: [ClosedLoop(ideal.problem, too_bold, np.zeros(0))]
+        module, "candidates", lambda ideal, _: [ClosedLoop(ideal.spec, too_bold, np.zeros(0))]
     )
-    too_bold = module.read_task(1, 1, 0.19 / (z - 1), None, 0, 0, "quadratic").problem.plant
+    too_bold = module.read_task(1, 1, 0.19 / (z - 1), None, 0, 0, "quadratic").spec.plant
     with pytest.raises(ValueError, match="the analysis confirms; narrow"):
         gmm.synthesize(1, 10)
     with pytest.raises(ValueError, match="the analysis confirms; ask for margin=0.97"):

@@ -13,7 +13,7 @@ LARGEST_MARGIN = 1 - 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Specification:
     """A controller is wanted for `plant`, at every curvature from `mu` to `L`.
 
     Attributes

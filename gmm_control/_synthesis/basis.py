@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from .._base.checks import Array, Complex
-from .factored import Factored, coefficients
+from .factored import Factored, Values, coefficients
 from .specification import Specification
 
 # A direction that changes the loop by less than this share of another is lost in rounding.
@@ -34,17 +34,16 @@ class Basis(NamedTuple):
         """The leading coefficient of the denominator, for a vector or for each row."""
         return vectors[..., self._split]
 
-    def loop(self, offsets: Complex) -> tuple[Complex, Complex]:
-        """The matrices that take a vector to the loop's numerator and denominator at the points."""
+    def at(self, offsets: Complex) -> Values:
+        """The matrices that take a vector to the controller's values at the points."""
         powers = np.vander(offsets, self.order + 1).T
-        above = powers[-self._split :] * self.spec.plant.numerator(offsets)
+        above = powers[-self._split :]
         below = powers[: len(powers) - self.spec.integrators]
-        below = below * self.spec.plant.denominator(offsets)
-        return np.vstack([above, 0 * below]), np.vstack([0 * above, below])
+        return Values(np.vstack([above, 0 * below]), np.vstack([0 * above, below]))
 
     def closed(self, offsets: Complex) -> Complex:
         """The two matrices that take a vector to p_mu and to p_L at the points."""
-        numerator, denominator = self.loop(offsets)
+        numerator, denominator = self.at(offsets).times(self.spec.plant.at(offsets))
         return np.array([denominator + c * numerator for c in (self.spec.mu, self.spec.L)])
 
     @property

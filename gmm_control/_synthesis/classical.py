@@ -53,11 +53,11 @@ def lead_compensator(spec: Specification, order: int, lags: int) -> ClosedLoop:
 def _tuned(spec: Specification, shape: Factored, weights: Array) -> list[ClosedLoop]:
     """The loops that a search over the gain has tried."""
     loop = spec.plant.times(*shape)
-    sign = np.sign(loop.numerator(offset(np.zeros(1))).real.item())  # no other sign can converge
+    sign = np.sign(loop.at(offset(np.zeros(1))).numerator.real.item())  # no other can converge
     corners = abs(np.concatenate([loop.zeros, loop.poles, [1]]))
     lowest = _LOWEST_CROSSOVER * corners[corners > 0].min()
-    points = offset(np.geomspace(lowest, _HIGHEST_CROSSOVER, _SCANNED))
-    log_gains = np.sort(np.log(abs(loop.denominator(points) / loop.numerator(points)) / spec.L))
+    N, D = loop.at(offset(np.geomspace(lowest, _HIGHEST_CROSSOVER, _SCANNED)))
+    log_gains = np.sort(np.log(abs(D / N) / spec.L))
     tried = []
 
     def cost(log_gain: float) -> float:

@@ -20,15 +20,16 @@ from .._base.checks import Array, Complex
 from .._mode.offsets import offset
 from .._mode.sampling import on_circle, samples
 from .basis import combined
+from .demands import ROUNDING, Peak
 from .factored import Factored, coefficients
-from .specification import LARGEST_MARGIN, Specification
+from .specification import Specification
 
 #: Rates are estimated to this share of their distance from 1: well below what a state must gain.
 _RESOLUTION = 3e-4
 _LEAST_RATE = 1e-4  # keeps powers of the radius from underflow; nobody tells it from 0
 LEAST_DISTANCE = 1e-12  # of a rate from 1, so that steps in proportion to it never vanish
-_ZOOM = 129  # points across a dip of the margin, which find its depth to 1e-5
-_MARGIN_ERROR = 2e-5  # so this much is kept in hand
+_ZOOM = 129  # points across a dip of the headroom, which find its depth to 1e-5
+_DEPTH_ERROR = 2e-5  # so this much is kept in hand
 
 
 def multiplier(weights: Array, rate: float, omega: Array) -> Complex:
@@ -79,42 +80,40 @@ class ClosedLoop:
         return low + step
 
     @cached_property
-    def margin(self) -> float:
-        """The `relative_noise_margin`."""
-        return float(self.margins(self.dips).min()) if self.rate < 1 else 0.0
+    def headroom(self) -> dict[Peak, float]:
+        """For each `Peak`, the least over frequency and curvature; 0 if the loop diverges."""
+        if self.rate >= 1:
+            return dict.fromkeys(self.spec.peaks, 0.0)
+        return {peak: float(self.headrooms(peak, at).min()) for peak, at in self.dips.items()}
 
     @cached_property
-    def dips(self) -> Array:
-        """The frequencies at which `margins` has a local minimum."""
+    def dips(self) -> dict[Peak, Array]:
+        """For each `Peak`, the frequencies at which its headroom has a local minimum."""
         omega = self.frequencies(1.0)
-        values = np.pad(self.margins(omega), 1, mode="reflect")
-        (dips,) = np.nonzero(values[1:-1] <= np.minimum(values[:-2], values[2:]))
-        ends = np.pad(omega, 1, mode="edge")
-        cells = np.linspace(ends[dips], ends[dips + 2], _ZOOM, axis=1)
-        return cells[range(len(dips)), self.margins(cells).argmin(axis=1)]
+        return {peak: self._dips(peak, omega) for peak in self.spec.peaks}
 
     @property
     def shortfall(self) -> float:
-        """The logarithm of the factor by which the margin is too small; 0 if it diverges."""
-        return math.log(max(1, self.spec.margin / self.margin)) if self.margin else 0.0
+        """The logarithm of the largest factor by which a `Peak` is missed; 0 if it diverges."""
+        return -math.log(min([1, *self.headroom.values()])) if self.rate < 1 else 0.0
 
     @property
     def is_feasible(self) -> bool:
-        """Whether it converges, with the margin that is asked for."""
-        wanted = min(self.spec.margin * (1 + _MARGIN_ERROR), LARGEST_MARGIN)
-        return self.rate < 1 and self.margin >= wanted
+        """Whether it converges and meets the demands."""
+        return self.rate < 1 and all(
+            self.headroom[peak] >= min(1 + _DEPTH_ERROR, at_rest * ROUNDING)
+            for peak, at_rest in self.spec.peaks.items()
+        )
 
     def frequencies(self, radius: float) -> Array:
         """A grid that misses no feature of F on a circle."""
         return frequencies(self.poles, radius, self._loop.order)
 
-    def margins(self, omega: Array) -> Array:
-        """The margin at each frequency."""
-        return self.spec.margins(*self._response(omega))
-
-    def worst_curvatures(self, omega: Array) -> Array:
-        """The curvature that sets the margin at each frequency."""
-        return self.spec.worst_curvatures(*self._response(omega))
+    def headrooms(self, peak: Peak, omega: Array) -> Array:
+        """At each frequency, for the worst curvature."""
+        points = offset(omega)
+        controller, plant = self.controller.at(points), self.spec.plant.at(points)
+        return peak.headroom(controller, plant, self.spec.worst_curvatures(controller.times(plant)))
 
     def phase(self, radius: float, omega: Array) -> Array:
         """That of ``M * F``. A root inside the circle adds under 90 degrees, so nothing wraps."""
@@ -122,9 +121,12 @@ class ClosedLoop:
         at_mu, at_L = np.angle(factors).sum(axis=1)
         return at_L - at_mu + np.angle(multiplier(self.weights, radius, omega))
 
-    def _response(self, omega: Array) -> tuple[Complex, Complex]:
-        points = offset(omega)
-        return self._loop.numerator(points), self._loop.denominator(points)
+    def _dips(self, peak: Peak, omega: Array) -> Array:
+        values = np.pad(self.headrooms(peak, omega), 1, mode="reflect")
+        (dips,) = np.nonzero(values[1:-1] <= np.minimum(values[:-2], values[2:]))
+        ends = np.pad(omega, 1, mode="edge")
+        cells = np.linspace(ends[dips], ends[dips + 2], _ZOOM, axis=1)
+        return cells[range(len(dips)), self.headrooms(peak, cells).argmin(axis=1)]
 
     def _converges_at(self, radius: float) -> bool:
         phase = self.phase(radius, self.frequencies(radius))

@@ -17,6 +17,17 @@ from .._base.checks import Array, Complex
 NO_ROOTS = np.empty(0, complex)
 
 
+class Values(NamedTuple):
+    """The numerator and the denominator of a transfer function, at some points."""
+
+    numerator: Complex
+    denominator: Complex
+
+    def times(self, other: "Values") -> "Values":
+        """Those of the two in series."""
+        return Values(self.numerator * other.numerator, self.denominator * other.denominator)
+
+
 class Factored(NamedTuple):
     """``gain * prod(z - 1 - zeros) / prod(z - 1 - poles)``, with complex roots in exact pairs."""
 
@@ -61,13 +72,9 @@ class Factored(NamedTuple):
         """With that many more poles at z = 0."""
         return self.times(poles=np.full(steps, -1 + 0j))
 
-    def numerator(self, points: Complex) -> Complex:
-        """Its values at ``z = 1 + points``, with the gain."""
-        return self.gain * _product(self.zeros, points)
-
-    def denominator(self, points: Complex) -> Complex:
-        """Its values at ``z = 1 + points``."""
-        return _product(self.poles, points)
+    def at(self, points: Complex) -> Values:
+        """Its values at ``z = 1 + points``. The numerator has the gain."""
+        return Values(self.gain * _product(self.zeros, points), _product(self.poles, points))
 
     def state_space(self, dt: Timebase) -> ct.StateSpace:
         """A series of sections of order one or two, which keeps each pole where it is."""

@@ -9,6 +9,7 @@ from .._base import checks
 from .._curvature.interval import takes_curvatures
 from .._design.setting import OBJECTIVES
 from .._method.plant import read_plant
+from .demands import Margin
 from .factored import Factored
 from .pick import best_rate
 from .specification import Specification
@@ -120,7 +121,8 @@ def read_task(
     factored = Factored.of_plant(sampled).delayed(delay)
     integrators = max(1 + tracking - int(np.count_nonzero(factored.poles == 0)), 0)
     has_feedthrough = len(sampled.numerator) == len(sampled.denominator)
-    spec = Specification(factored, integrators, has_feedthrough, mu, L, margin, convex)
+    demands = (Margin(margin),) if margin else ()
+    spec = Specification(factored, integrators, has_feedthrough, mu, L, demands, convex)
     return Task(spec, sampled, delay)
 
 

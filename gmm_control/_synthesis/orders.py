@@ -51,7 +51,7 @@ def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
         found.append(last)
         if (
             (last.is_feasible and last.rate <= goal(limit))
-            or (spec.margin and _has_stalled(found, ideal))
+            or (spec.demands and _has_stalled(found, ideal))
             or (not ideal.has_margin and _is_hopeless(found, orders[-1] - order))
         ):
             return
@@ -62,7 +62,7 @@ def preference(
 ) -> tuple[bool, float]:
     """A key that is larger for the better controller."""
     price = _STATE_PRICE * controller.order + INSTABILITY_PRICE * controller.is_unstable
-    if not spec.margin and rate <= goal(limit):
+    if not spec.demands and rate <= goal(limit):
         return True, -price
     return False, log_speed(rate) - price
 
@@ -77,7 +77,7 @@ def _has_stalled(found: list[ClosedLoop], ideal: Ideal) -> bool:
 
 def _is_hopeless(found: list[ClosedLoop], orders_left: int) -> bool:
     """Whether the margin stays short even if it goes on growing as in the last few orders."""
-    if len(found) < _PERSISTENCE or not found[-1 - _PATIENCE].margin:
+    if len(found) < _PERSISTENCE or found[-1 - _PATIENCE].rate >= 1:
         return False
     growth = (found[-1 - _PATIENCE].shortfall - found[-1].shortfall) / _PATIENCE
     return found[-1].shortfall > max(growth, 0) * orders_left

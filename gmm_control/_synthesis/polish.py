@@ -14,7 +14,7 @@ INSTABILITY_PRICE = 0.1
 # and a narrow one lets the poles come close to the circle.
 _GAPS = (0.3, 0.1, 0.03, 0.01)
 _ROUNDS = 40  # at one gap, at most; three are usual, and a loop that barely converges needs all
-_MENDING_ROUNDS = 16  # in which a dip of the margin keeps the last gap going
+_MENDING_ROUNDS = 16  # in which a dip of the headroom keeps the last gap going
 _WORTHWHILE = 0.1  # a round whose relative gain is below this share of the gap ends that gap
 _SETBACK = 0.02  # the loss from which a round is undone; less comes from the wider gap
 
@@ -29,12 +29,12 @@ def log_speed(rate: float) -> float:
 
 
 def merit(loop: ClosedLoop, forgiven: float = 0.0) -> float:
-    """The `log_speed`, less the prices of a margin that is short and of an unstable controller.
+    """The `log_speed`, less the prices of a demand that is missed and of an unstable controller.
 
-    A shortfall up to `forgiven` is free. So is instability without a margin, where the limit
+    A shortfall up to `forgiven` is free. So is instability without a demand, where the limit
     comes first.
     """
-    is_charged = bool(loop.spec.margin) and loop.controller.is_unstable
+    is_charged = bool(loop.spec.demands) and loop.controller.is_unstable
     return _objective(loop, forgiven) - INSTABILITY_PRICE * is_charged
 
 

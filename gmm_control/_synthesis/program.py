@@ -1,7 +1,7 @@
 """One second-order cone program, which proposes a faster controller of the same order.
 
 It follows Rantzer and Megretski. The characteristic polynomials ``p_c = D + c * N`` are linear in
-the controller, and once they are divided by a stable polynomial, rate and margin have convex
+the controller, and once they are divided by a stable polynomial, rate and demands have convex
 sufficient conditions. Divided by a power of z, that is a design of FIR filters, which needs dozens
 of taps for slow poles. Here each is divided by that of the present loop, taken on an outer circle,
 a `gap` beyond the present rate. So the conditions are tight at that loop, and any order will do.
@@ -9,14 +9,15 @@ a `gap` beyond the present rate. So the conditions are tight at that loop, and a
 - Rate. With a and b for these ratios at L and at mu, ``|a - b| <= Re(a + b)`` keeps the roots
   inside the circle, and the phase of a / b within 90 degrees. Both are turned first, so that these
   180 degrees lie within the phases that `closed_loop` allows.
-- Margin. With N divided alike, ``margin * c * |N| <= Re(p_c)`` on the unit circle, for c = mu, L
-  and the curvature that is now the worst. A shortfall is penalized, so any start will do.
+- Peaks. Each gives its own cones on the unit circle, for mu, L and the curvature that is now the
+  worst. A shortfall is penalized, so any start will do.
 
 The conditions are sampled, and linearized in the radius, the shortfall and the multiplier.
 """
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -26,28 +27,37 @@ from .._mode.offsets import offset
 from .._sdp.conic import Cone, solve
 from .basis import Basis, combined, orthonormal
 from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, multiplier
+from .demands import Peak
+from .factored import Values
 
-#: The share of the speed that counts as much as a share of the margin. It must lie above the true
+#: The share of the speed that counts as much as a share of a demand. It must lie above the true
 #: price, which passes 30 where an unstable plant barely allows the margin.
 PENALTY = 300
-_ALLOWANCE = 5e-4  # the share by which the margin is raised, since it dips between the samples
-_LEAST_MARGIN = 1e-9  # below it, a pole is on the unit circle but for rounding
+_LEAST_HEADROOM = 1e-9  # below it, a pole is on the unit circle but for rounding
 _SHRINKING = 3  # gaps by which the circle may shrink; beyond them the linearization is poor
 _FULL_GAP = 0.3  # at which a step may change the loop by 100%; it falls with the root of the gap
 _SLOW_POLE_SHARE = 0.1  # of its distance from 1, so that a loop that barely diverges can cross over
 _DIFFERENCE = 1e-3  # in gaps, for the derivative in the radius
-_TOLERANCE = 1e-5  # of the solver: well below the allowance
-_TIGHT_MARGIN = 0.99  # from here it binds near frequency 0, which has no allowance and needs digits
+_TOLERANCE = 1e-5  # of the solver: well below the allowance of a peak
+_TIGHT = 1 / 0.99  # less headroom at frequency 0 binds there, with no allowance: that needs digits
 
 # The solver's time grows with the samples. So a condition has few where it is below this share of
-# its limit, and elsewhere the margin has more than the analysis, as its dips must stay shallow.
+# its limit, and elsewhere a peak has more than the analysis, as its dips must stay shallow.
 _NEARLY_ACTIVE = 0.8
 _THINNING = 3
 _REFINEMENT = 2
 
 
+class _Samples(NamedTuple):
+    """Points of the unit circle. The first are taken at the worst curvature, the rest at `ends`."""
+
+    points: Complex
+    close: int
+    ends: Array
+
+
 class Program:
-    """The program about the loop `start`. The margin is also sampled where `recent` loops dip.
+    """The program about the loop `start`. A peak is also sampled where `recent` loops dip.
 
     An affine function is an array whose first axis runs over the constant term and the variables:
     the changes of the controller, of the multiplier's weights and of the loop's `shortfall`, and
@@ -63,11 +73,16 @@ class Program:
         beyond = abs(start.rate - 1) + _SLOW_POLE_SHARE * abs(start.poles).min() + LEAST_DISTANCE
         self._ceiling = 1 if start.rate < 1 - LEAST_DISTANCE else start.rate + beyond
         self._omega, self._turn = self._sample_phase()
-        self._unit_circle, self._curvatures = self._sample_margin(recent)
+        self._samples = {
+            peak: self._sample_peak(peak, recent)
+            for peak, headroom in start.headroom.items()
+            if headroom >= _LEAST_HEADROOM
+        }
 
         # A change of length 1 alters the characteristic polynomials by 100%, in the mean square.
         vector = self._basis.vector(start.controller)
-        points = np.append(offset(self._omega, self._radius(-1)), self._unit_circle)
+        on_unit_circle = [each.points for each in self._samples.values()]
+        points = np.concatenate([offset(self._omega, self._radius(-1)), *on_unit_circle])
         closed = self._basis.closed(points)
         present = combined(vector, closed)
         rounding = EPS * (abs(vector) @ abs(closed))
@@ -85,14 +100,14 @@ class Program:
 
     def solve(self) -> ClosedLoop:
         """The loop that the program proposes; the start if the solver fails."""
-        triples = np.hstack([self._rate_cones(), self._margin_cones()])
+        triples = np.hstack([self._rate_cones(), *map(self._peak_cones, self._samples)])
         bounds, ball = self._bounds(), self._trust_region()
         cones: list[Cone] = [("Nonnegative", bounds.shape[1]), ("SecondOrder", ball.shape[1])]
         cones += [("SecondOrder", 3)] * triples.shape[1]
         rows = np.hstack([bounds, ball, triples.reshape(len(triples), -1)]).T
         price = math.sqrt(PENALTY / self._gap)
         cost = price * self._shortfall - self._shrinking / price  # scaled to lie about 1
-        rough = self._spec.margin < _TIGHT_MARGIN
+        rough = all(at_rest > _TIGHT for at_rest in self._spec.peaks.values())
         tolerance = _TOLERANCE if rough else _TOLERANCE**2
         solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=tolerance, rough=rough)
         if solution is None:
@@ -125,18 +140,14 @@ class Program:
         each = multiplier(np.eye(len(weights)), radius, self._omega) - 1
         return combined(self._weights, each / multiplier(weights, radius, self._omega))
 
-    def _margin_cones(self) -> Array:
-        """For each point of the unit circle, a bound and the two parts of what it bounds."""
-        loop = combined(self._vectors, np.array(self._basis.loop(self._unit_circle)))
-        N, D = combined(self._controller, loop)
-        N = N * self._curvatures
-        p = N + D
-        # At frequency 0 every loop has the margin 1, so the allowance must vanish there.
-        sensitivity = abs(D[0] / p[0])
-        wanted = self._spec.margin * (1 + _ALLOWANCE * np.minimum(1, sensitivity**2))
-        bounded = wanted * math.exp(-self._start.shortfall) * N / p[0]
-        bound = (p / p[0]).real + self._shortfall[:, None] * abs(bounded[0])
-        return np.stack([bound, bounded.real, bounded.imag], axis=-1)
+    def _peak_cones(self, peak: Peak) -> Array:
+        points, close, ends = self._samples[peak]
+        plant = self._spec.plant.at(points)
+        worst = self._spec.worst_curvatures(self._start.controller.at(points).times(plant))
+        curvatures = np.append(worst[:close], ends)
+        controller = combined(self._controller @ self._vectors, np.array(self._basis.at(points)))
+        missed = math.exp(self._start.shortfall)
+        return peak.cones(Values(*controller), plant, curvatures, missed, self._shortfall)
 
     def _bounds(self) -> Array:
         """What must not be negative."""
@@ -175,17 +186,13 @@ class Program:
         middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
         return omega[kept], np.exp(0.5j * (phase - middle))[kept]
 
-    def _sample_margin(self, recent: Sequence[ClosedLoop]) -> tuple[Complex, Array]:
-        """Points on the unit circle, and a curvature for each; none if no margin is at stake."""
+    def _sample_peak(self, peak: Peak, recent: Sequence[ClosedLoop]) -> _Samples:
         start, spec = self._start, self._spec
-        if not spec.margin or start.margin < _LEAST_MARGIN:
-            return np.empty(0, complex), np.empty(0)
         omega = start.frequencies(1.0)
         omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()
-        is_close = _NEARLY_ACTIVE * start.margins(omega) < min(spec.margin, start.margin)
-        dips = np.concatenate([loop.dips for loop in [start, *recent]])
+        is_close = _NEARLY_ACTIVE * start.headrooms(peak, omega) < math.exp(-start.shortfall)
+        dips = np.concatenate([loop.dips[peak] for loop in [start, *recent]])
         close = np.union1d(omega[is_close], dips[dips > 0])
         spread = omega[:: -_THINNING * _REFINEMENT]
-        ends = np.repeat([spec.mu, spec.L], len(spread))
         points = offset(np.concatenate([close, spread, spread]))
-        return points, np.append(start.worst_curvatures(close), ends)
+        return _Samples(points, len(close), np.repeat([spec.mu, spec.L], len(spread)))

@@ -1,15 +1,15 @@
 """What a design is asked for: the part of the loop that is given, and the demands on the rest."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from .._base.checks import EPS, Array, Complex
-from .factored import Factored
-
-#: No loop has a margin above 1, which it has at frequency 0. This allows for rounding.
-LARGEST_MARGIN = 1 - 1e-9
+from .._base.checks import Array
+from .._mode.offsets import offset
+from .demands import Demand, Margin, Peak
+from .factored import Factored, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,7 @@ class Specification:
     strictly_proper : bool
         Whether the controller must be, because the plant has a feedthrough.
     mu, L : float
-    margin : float
-        The least `relative_noise_margin`, or 0.
+    demands : tuple of Demand
     convex : bool
         Whether the rate must hold on the class, and not only on quadratics.
     """
@@ -36,7 +35,7 @@ class Specification:
     strictly_proper: bool
     mu: float
     L: float
-    margin: float = 0.0
+    demands: tuple[Demand, ...] = ()
     convex: bool = False
 
     @property
@@ -49,14 +48,24 @@ class Specification:
         """The bound on the phase of `closed_loop`."""
         return math.pi / 2 if self.convex else math.pi
 
-    @np.errstate(all="ignore")
-    def worst_curvatures(self, numerator: Complex, denominator: Complex) -> Array:
-        """For these values of the loop, where the complementary sensitivity is largest."""
-        return 1 / np.fmin(np.fmax(-(numerator / denominator).real, 1 / self.L), 1 / self.mu)
+    @property
+    def margin(self) -> float:
+        """The least `relative_noise_margin`, or 0."""
+        return next((each.value for each in self.demands if isinstance(each, Margin)), 0.0)
+
+    @cached_property
+    def peaks(self) -> dict[Peak, float]:
+        """The demands on peaks, each with the headroom that all loops have at frequency 0."""
+        plant = self.plant.at(offset(np.zeros(1)))
+        integrator = Values(np.ones(1, complex), np.zeros(1, complex))
+        return {each: float(each.headroom(integrator, plant, 1.0).min()) for each in self.demands}
+
+    def with_demands(self, *demands: Demand) -> "Specification":
+        """The same with these in place of its own."""
+        return replace(self, demands=demands)
 
     @np.errstate(all="ignore")
-    def margins(self, numerator: Complex, denominator: Complex) -> Array:
-        """For these values of the loop, 1 / |complementary sensitivity| at the worst curvature."""
-        worst = self.worst_curvatures(numerator, denominator)
-        margins = abs(numerator + denominator / worst) / abs(numerator)
-        return np.fmax(np.fmin(margins, 1 / EPS), EPS)
+    def worst_curvatures(self, loop: Values) -> Array:
+        """For these values of the loop, the curvature with the least headroom of any `Peak`."""
+        response = loop.numerator / loop.denominator
+        return 1 / np.fmin(np.fmax(-response.real, 1 / self.L), 1 / self.mu)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 from functools import partial
+from types import SimpleNamespace
 
 from .._algebra.rational import System, read_system
 from .._analysis.margins import margins
@@ -22,7 +23,7 @@ from .orders import candidates, preference
 from .pick import best_rate, largest_kappa
 from .polish import best
 from .result import Synthesis
-from .specification import LARGEST_MARGIN, Specification
+from .specification import Specification
 
 _DEFAULT_ORDER = 16  # more states rarely pay, and each takes a second or more
 _MAX_ORDER = 24  # beyond it, the coefficients in powers of z - 1 have no digits left
@@ -109,7 +110,7 @@ def synthesize(
         found = []
         for loop in candidates(ideal, orders):
             found.append(loop)
-            bar.set_postfix_str(f"rate {loop.rate:.4f}, margin {loop.margin:.2f}", refresh=False)
+            bar.set_postfix_str(f"rate {loop.rate:.4f}", refresh=False)
             bar.update()
         design = _chosen(task, limit, [loop for loop in found if loop.is_feasible])
     if design is None:
@@ -162,7 +163,8 @@ def _analyzed(task: Task, limit: float, loop: ClosedLoop) -> Synthesis | None:
         return None
     method = delayed(method, task.delay)
     found = margins(method, curvatures)
-    if not found.gain or found.relative_noise < spec.margin * LARGEST_MARGIN**2:
+    figures = SimpleNamespace(margin=found.relative_noise)
+    if not found.gain or not all(demand.is_met(figures) for demand in spec.demands):
         return None
     certificate = certify_rate(method, curvatures) if spec.convex else None
     rate = certificate.upper if certificate else convergence_rate(method, curvatures)
@@ -221,16 +223,18 @@ def _why_none_was_found(
         if spec.margin > _OFFERED_MARGIN:  # next to 1, a dip of 1e-7 refutes a loop
             ways.insert(0, f"ask for margin={_OFFERED_MARGIN:g}")
     else:
-        widest = max(found, key=lambda loop: loop.margin)
+        (demand,) = spec.peaks
+        widest = max(found, key=lambda loop: loop.headroom[demand])
+        margin = demand.achieved(widest.headroom[demand])
         cause = (
             f"with the margin {spec.margin:g}; the best has the margin "
-            f"{_rounded_down(widest.margin, 3):g}, at order {widest.controller.order}"
+            f"{_rounded_down(margin, 3):g}, at order {widest.controller.order}"
         )
         # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
         ratio = spec.L / spec.mu / largest_kappa(replace(spec, convex=False))
         if spec.margin > (ceiling := (1 - ratio) / (1 + ratio)):
             cause += f", and no controller of any order has more than {ceiling:.3g}"
-        ways.insert(0, f"ask for margin={_rounded_down(_OFFERED_MARGIN * widest.margin, 2):g}")
+        ways.insert(0, f"ask for margin={_rounded_down(_OFFERED_MARGIN * margin, 2):g}")
     return f"{start} {cause}; {', or '.join(ways)}"
 
 

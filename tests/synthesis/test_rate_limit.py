@@ -151,7 +151,7 @@ def test_a_plant_of_high_order_is_slow():
 def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, dt):
     factored = read_task(1, 10, plant, dt, 0, 0, "quadratic").spec.plant
     offsets = np.expm1([0j, 0.01j, 0.1j])
-    found = factored.numerator(offsets) / factored.denominator(offsets)
+    found = np.divide(*factored.at(offsets))
     assert found == pytest.approx(ct.c2d(ct.ss(plant), dt)(1 + offsets), rel=1e-6)
 
 

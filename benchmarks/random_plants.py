@@ -41,7 +41,7 @@ for seed in trange(count, disable=None):
     seconds.append(time.process_time() - start)
     orders.append(design.order)
     if margin == 0.5:  # next to the largest margin, the estimate is poor
-        losses.append(math.log(ideal_loop(design._task.spec).rate) / math.log(design.rate))
+        losses.append(math.log(ideal_loop(design._spec).rate) / math.log(design.rate))
     if found := faults(design, mu, L, margin, **arguments):
         print(f"seed {seed}: {found}", file=sys.stderr)
         wrong += 1

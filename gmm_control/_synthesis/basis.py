@@ -42,8 +42,9 @@ class Basis(NamedTuple):
         return Values(np.vstack([above, 0 * below]), np.vstack([0 * above, below]))
 
     def closed(self, offsets: Complex) -> Complex:
-        """The two matrices that take a vector to p_mu and to p_L at the points."""
-        numerator, denominator = self.at(offsets).times(self.spec.plant.at(offsets))
+        """The matrices that take a vector to p_mu and to p_L, with a pair for each model."""
+        plants = Values(*np.array(self.spec.plants_at(offsets))[:, :, None])
+        numerator, denominator = self.at(offsets).times(plants)
         return np.array([denominator + c * numerator for c in (self.spec.mu, self.spec.L)])
 
     @property

@@ -28,6 +28,7 @@ from .specification import Specification
 _RESOLUTION = 3e-4
 _LEAST_RATE = 1e-4  # keeps powers of the radius from underflow; nobody tells it from 0
 LEAST_DISTANCE = 1e-12  # of a rate from 1, so that steps in proportion to it never vanish
+_OVERSHADOWED = 0.85  # the grid finds a dip to a tenth of its depth
 _ZOOM = 129  # points across a dip of the headroom, which find its depth to 1e-5
 _DEPTH_ERROR = 2e-5  # so this much is kept in hand
 
@@ -53,17 +54,19 @@ def frequencies(roots: Complex, radius: float, order: int) -> Array:
 
 
 class ClosedLoop:
-    """The loop of a controller, with the `weights` of its multiplier; on quadratics it has none."""
+    """The loops of a controller with all models. Arrays have the models along their first axis.
 
-    def __init__(self, spec: Specification, controller: Factored, weights: Array) -> None:
+    On the class the models share the `weights` of one multiplier; on quadratics there are none.
+    """
+
+    def __init__(
+        self, spec: Specification, controller: Factored, weights: Array | None = None
+    ) -> None:
         self.spec = spec
         self.controller = controller
-        self.weights = weights
-        self._loop = loop = spec.plant.times(*controller)
-        numerator = loop.gain * _expansions(loop.zeros, loop.order)
-        closed = _expansions(loop.poles, loop.order) + numerator * [spec.mu, spec.L]
-        #: The offsets of the roots of p_mu and of p_L, as two rows.
-        self.poles = root_offsets(closed)[0]
+        self.weights = np.zeros(0) if weights is None else weights
+        #: For each model, the offsets of the roots of p_mu and of p_L.
+        self.poles = _poles(spec, controller)
 
     @cached_property
     def rate(self) -> float:
@@ -107,30 +110,49 @@ class ClosedLoop:
 
     def frequencies(self, radius: float) -> Array:
         """A grid that misses no feature of F on a circle."""
-        return frequencies(self.poles, radius, self._loop.order)
+        return frequencies(self.poles, radius, self.poles.shape[-1])
 
     def headrooms(self, peak: Peak, omega: Array) -> Array:
-        """At each frequency, for the worst curvature."""
+        """For each model and frequency, at the worst curvature."""
         points = offset(omega)
-        controller, plant = self.controller.at(points), self.spec.plant.at(points)
+        controller, plant = self.controller.at(points), self.spec.plants_at(points)
         return peak.headroom(controller, plant, self.spec.worst_curvatures(controller.times(plant)))
 
     def phase(self, radius: float, omega: Array) -> Array:
         """That of ``M * F``. A root inside the circle adds under 90 degrees, so nothing wraps."""
         factors = (offset(omega, radius) - self.poles[..., None]) * np.exp(-1j * omega)
-        at_mu, at_L = np.angle(factors).sum(axis=1)
+        at_mu, at_L = np.angle(factors).sum(axis=2).transpose(1, 0, 2)
         return at_L - at_mu + np.angle(multiplier(self.weights, radius, omega))
 
     def _dips(self, peak: Peak, omega: Array) -> Array:
-        values = np.pad(self.headrooms(peak, omega), 1, mode="reflect")
-        (dips,) = np.nonzero(values[1:-1] <= np.minimum(values[:-2], values[2:]))
+        values = np.pad(self.headrooms(peak, omega), ((0, 0), (1, 1)), mode="reflect")
+        inner = values[:, 1:-1]
+        is_dip = inner <= np.minimum(values[:, :-2], values[:, 2:])
+        # Beside a much lower value of another model, a dip cannot matter.
+        models, dips = np.nonzero(is_dip & (_OVERSHADOWED * inner <= inner.min(axis=0)))
+        dips, which = np.unique(dips, return_inverse=True)
         ends = np.pad(omega, 1, mode="edge")
         cells = np.linspace(ends[dips], ends[dips + 2], _ZOOM, axis=1)
-        return cells[range(len(dips)), self.headrooms(peak, cells).argmin(axis=1)]
+        return np.unique(cells[which, self.headrooms(peak, cells)[models, which].argmin(axis=1)])
 
     def _converges_at(self, radius: float) -> bool:
         phase = self.phase(radius, self.frequencies(radius))
         return not (abs(phase) > self.spec.phase_limit).any()
+
+
+def _poles(spec: Specification, controller: Factored) -> Complex:
+    """Models of one order are solved together. Those of a lower order get roots at z = 0."""
+    loops = [model.factored.times(*controller) for model in spec.models]
+    poles = np.full((len(loops), 2, spec.plant_order + controller.order), -1, complex)
+    for order in {loop.order for loop in loops}:
+        rows = [row for row, loop in enumerate(loops) if loop.order == order]
+        closed = [
+            _expansions(loops[row].poles, order)
+            + loops[row].gain * _expansions(loops[row].zeros, order) * [spec.mu, spec.L]
+            for row in rows
+        ]
+        poles[rows, :, :order] = root_offsets(np.dstack(closed))[0].reshape(-1, 2, order)
+    return poles
 
 
 def _expansions(roots: Complex, degree: int) -> Expansions:

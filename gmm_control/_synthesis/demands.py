@@ -11,6 +11,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from .._base import checks
 from .._base.checks import EPS, Array, Complex
 from .factored import Values
 
@@ -60,10 +61,10 @@ class Peak(ABC):
     def cones(
         self, controller: Values, plant: Values, curvatures: Array, missed: float, change: Array
     ) -> Array:
-        """For each point, a bound and the two parts of what it bounds.
+        """For each model and point, a bound and the two parts of what it bounds.
 
         They say ``|c * n * weight / p0| <= Re(p / p0)``, where p0 is the present p (Rantzer and
-        Megretski). The values of the `controller` are affine functions, as in `Program`. The bound
+        Megretski). The values of the `controller` are affine functions, as in `ConeProgram`. The bound
         may be `missed` by a factor, whose logarithm has the affine function `change` as its change.
         """
         N, D = controller.times(plant)
@@ -72,7 +73,7 @@ class Peak(ABC):
         allowance = 1 + _ALLOWANCE * np.minimum(1, abs(D[0] / p[0]) ** 2)
         scale = allowance * curvatures * self.weight(plant) / (missed * p[0])
         bounded = controller.numerator * scale
-        bound = (p / p[0]).real + np.multiply.outer(change, abs(bounded[0]))
+        bound = (p / p[0]).real + change[:, None, None] * abs(bounded[0])
         return np.stack([bound, bounded.real, bounded.imag], axis=-1)
 
 
@@ -92,3 +93,13 @@ class Margin(Peak):
 
 
 Demand = Peak
+
+
+def read_demands(margin: float) -> tuple[Demand, ...]:
+    """From the arguments of `synthesize`."""
+    if (margin := checks.nonnegative("margin", margin)) > 1:
+        raise ValueError(
+            f"margin must be at most 1, since an error as large as the gradient can cancel it; "
+            f"got {margin}"
+        )
+    return (Margin(margin),) if margin else ()

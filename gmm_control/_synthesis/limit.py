@@ -1,33 +1,10 @@
-"""The limit of any controller, and the reading of the arguments that it shares with a design."""
+"""The limit of any controller."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from .._algebra.rational import Rational, System
-from .._base import checks
+from .._algebra.rational import System
 from .._curvature.interval import takes_curvatures
-from .._design.setting import OBJECTIVES
-from .._method.plant import read_plant
-from .demands import Margin
-from .factored import Factored
+from .models import is_list
 from .pick import best_rate
-from .specification import Specification
-
-#: These keep a design within a minute or two, and with the controller within `limits.ORDER`.
-MAX_PLANT_ORDER = 30
-MAX_DELAY = 40
-MAX_TRACKING = 4
-#: Heavy ball's rate is then 1 - 2e-12, and a delay of 40 brings it within 5e-14 of 1.
-MAX_KAPPA = 1e24
-
-
-class Task(NamedTuple):
-    """A `Specification`, with the plant and the delay as the analysis takes them."""
-
-    spec: Specification
-    plant: Rational
-    delay: int
+from .specification import specify
 
 
 @takes_curvatures
@@ -87,48 +64,10 @@ def rate_limit(
     >>> round(gmm.rate_limit(1, 20, plant=ct.tf(2, [1, 2]), dt=0.1, delay=2), 4)
     0.8593
     """
-    return best_rate(read_task(mu, L, plant, dt, delay, tracking, objective).spec)
-
-
-def read_task(
-    mu: float,
-    L: float,
-    plant: System | None,
-    dt: float | None,
-    delay: int,
-    tracking: int,
-    objective: str,
-    margin: float = 0.0,
-) -> Task:
-    """Check the arguments, and sample the plant."""
-    mu, L = checks.curvatures(mu, L)
-    if L / mu > MAX_KAPPA:
-        raise ValueError(
-            f"L / mu is limited to {MAX_KAPPA:g}, since no float can hold a slower rate; got "
-            f"{L / mu:.3g}, so regularize"
+    if is_list(plant) or is_list(delay):
+        raise TypeError(
+            "rate_limit takes one plant and one delay, since no exact limit is known for several; "
+            "call it for each, and the largest result is a lower bound"
         )
-    delay = checks.count("delay", delay, 0, MAX_DELAY)
-    tracking = checks.count("tracking", tracking, 0, MAX_TRACKING)
-    convex = checks.choice("objective", objective, OBJECTIVES) == "convex"
-    if (margin := checks.nonnegative("margin", margin)) > 1:
-        raise ValueError(
-            f"margin must be at most 1, since an error as large as the gradient can cancel it; "
-            f"got {margin}"
-        )
-    _require_order(getattr(plant, "nstates", None) or 0)  # before the work of reading it exactly
-    sampled = read_plant(1.0 if plant is None else plant, dt)
-    _require_order(len(sampled.denominator) - 1)
-    factored = Factored.of_plant(sampled).delayed(delay)
-    integrators = max(1 + tracking - int(np.count_nonzero(factored.poles == 0)), 0)
-    has_feedthrough = len(sampled.numerator) == len(sampled.denominator)
-    demands = (Margin(margin),) if margin else ()
-    spec = Specification(factored, integrators, has_feedthrough, mu, L, demands, convex)
-    return Task(spec, sampled, delay)
-
-
-def _require_order(order: int) -> None:
-    if order > MAX_PLANT_ORDER:
-        raise ValueError(
-            f"plant is limited to order {MAX_PLANT_ORDER}, and has order {order:,}; reduce it with "
-            "control.balred, and pass a dead time as delay"
-        )
+    spec = specify(mu, L, plant=plant, dt=dt, delay=delay, tracking=tracking, objective=objective)
+    return best_rate(spec)

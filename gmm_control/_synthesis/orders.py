@@ -11,14 +11,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._base import checks
+from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .classical import lead_compensator, plain_integrator
 from .closed_loop import ClosedLoop
 from .factored import Factored
-from .ideal import Ideal, goal, interpolant
+from .ideal import Ideal, goal, ideal_loop, interpolant
+from .models import HOW_TO_REDUCE
 from .polish import INSTABILITY_PRICE, best, log_speed, merit, polished
 from .reduction import Reduction
 from .specification import Specification
 
+_DEFAULT_ORDER = 16  # more states rarely pay, and each takes a second or more
+MAX_ORDER = 24  # beyond it, the coefficients in powers of z - 1 have no digits left
 _STATE_PRICE = 0.02  # the share of the steps that a state must save; less goes unnoticed
 _PATIENCE = 3  # orders without a gain, after which the search ends; a resonance needs two at once
 _FAR = 0.15  # while the ideal promises to save this share of the steps, no plateau ends the search
@@ -27,9 +32,30 @@ _SLOWER = (0.3, 0.1, 0.03, 0.01)  # shares of the limit's speed, for orders that
 _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it is not yet felt
 
 
-def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
-    """The best loop found at each order, feasible or not."""
-    spec = ideal.spec
+def allowed_orders(spec: Specification, order: int | None) -> range:
+    """Those that the controller may have."""
+    least = spec.least_order
+    most = _DEFAULT_ORDER if order is None else min(checks.count("order", order, 0), MAX_ORDER)
+    if most < least:
+        raise ValueError(
+            f"order must be at least {least}, for the controller's integrators and for a step of "
+            f"delay in the loop; got {order}"
+        )
+    if spec.convex:
+        most = min(most, MAX_CERTIFIED_ORDER - spec.plant_order)
+    if most < least:
+        raise ValueError(
+            f"certificates are limited to order {MAX_CERTIFIED_ORDER}, and the plant, the delay "
+            f"and the integrators have order {spec.plant_order + least}; use "
+            f"objective='quadratic', or {HOW_TO_REDUCE}"
+        )
+    return range(least, most + 1)
+
+
+def candidates(spec: Specification, order: int | None = None) -> Iterator[ClosedLoop]:
+    """The best loop found at each order up to this one, feasible or not."""
+    orders = allowed_orders(spec, order)
+    ideal = ideal_loop(spec)
     limit = ideal.limit
     lags = len(ideal.weights)
     reduction = Reduction(ideal)
@@ -51,7 +77,7 @@ def candidates(ideal: Ideal, orders: range) -> Iterator[ClosedLoop]:
         found.append(last)
         if (
             (last.is_feasible and last.rate <= goal(limit))
-            or (spec.demands and _has_stalled(found, ideal))
+            or (not spec.aims_at_limit and _has_stalled(found, ideal))
             or (not ideal.has_margin and _is_hopeless(found, orders[-1] - order))
         ):
             return
@@ -62,7 +88,7 @@ def preference(
 ) -> tuple[bool, float]:
     """A key that is larger for the better controller."""
     price = _STATE_PRICE * controller.order + INSTABILITY_PRICE * controller.is_unstable
-    if not spec.demands and rate <= goal(limit):
+    if spec.aims_at_limit and rate <= goal(limit):
         return True, -price
     return False, log_speed(rate) - price
 

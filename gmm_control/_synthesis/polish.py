@@ -1,11 +1,11 @@
-"""Make a controller faster at its own order, by solving one convex `Program` after another."""
+"""Make a controller faster at its own order, by solving one convex `ConeProgram` after another."""
 
 import math
 from collections.abc import Sequence
 
 from .._base.checks import EPS
 from .closed_loop import ClosedLoop
-from .program import PENALTY, Program
+from .program import PENALTY, ConeProgram
 
 #: The share of the steps that an unstable controller must save, as it runs away if the loop opens.
 INSTABILITY_PRICE = 0.1
@@ -31,10 +31,9 @@ def log_speed(rate: float) -> float:
 def merit(loop: ClosedLoop, forgiven: float = 0.0) -> float:
     """The `log_speed`, less the prices of a demand that is missed and of an unstable controller.
 
-    A shortfall up to `forgiven` is free. So is instability without a demand, where the limit
-    comes first.
+    A shortfall up to `forgiven` is free. So is instability where the limit comes first.
     """
-    is_charged = bool(loop.spec.demands) and loop.controller.is_unstable
+    is_charged = not loop.spec.aims_at_limit and loop.controller.is_unstable
     return _objective(loop, forgiven) - INSTABILITY_PRICE * is_charged
 
 
@@ -55,7 +54,7 @@ def polished(starts: Sequence[ClosedLoop]) -> ClosedLoop:
 def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedLoop:
     """The loop from which this gap leads no further. Every proposal is added to `found`."""
     for count in range(_ROUNDS):
-        proposal = Program(loop, gap, found[-_REMEMBERED:]).solve()
+        proposal = ConeProgram(loop, gap, found[-_REMEMBERED:]).solve()
         found.append(proposal)
         gain = _objective(proposal, _MENDABLE) - _objective(loop, _MENDABLE)
         if gain > -_SETBACK:
@@ -67,7 +66,7 @@ def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedL
 
 
 def _objective(loop: ClosedLoop, forgiven: float) -> float:
-    """What a `Program` raises."""
+    """What a `ConeProgram` raises."""
     if loop.rate >= 1:
         return _DIVERGES - log_speed(loop.rate)
     return log_speed(loop.rate) - (PENALTY * loop.shortfall if loop.shortfall > forgiven else 0)

@@ -12,12 +12,14 @@ a `gap` beyond the present rate. So the conditions are tight at that loop, and a
 - Peaks. Each gives its own cones on the unit circle, for mu, L and the curvature that is now the
   worst. A shortfall is penalized, so any start will do.
 
-The conditions are sampled, and linearized in the radius, the shortfall and the multiplier.
+The conditions are sampled, and linearized in the radius, the shortfall and the multiplier. Each
+model has its own, divided by its own closed loop. Few of them bind, so the solver first sees the
+tightest model at each sample, and then whichever others its answer violates.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -46,6 +48,7 @@ _TIGHT = 1 / 0.99  # less headroom at frequency 0 binds there, with no allowance
 _NEARLY_ACTIVE = 0.8
 _THINNING = 3
 _REFINEMENT = 2
+_NEARLY_VIOLATED = 0.01  # cones with less slack join those that are violated, which saves a solve
 
 
 class _Samples(NamedTuple):
@@ -56,12 +59,12 @@ class _Samples(NamedTuple):
     ends: Array
 
 
-class Program:
+class ConeProgram:
     """The program about the loop `start`. A peak is also sampled where `recent` loops dip.
 
     An affine function is an array whose first axis runs over the constant term and the variables:
     the changes of the controller, of the multiplier's weights and of the loop's `shortfall`, and
-    the number of gaps by which the circle shrinks.
+    the number of gaps by which the circle shrinks. Its further axes are the models and the samples.
     """
 
     def __init__(self, start: ClosedLoop, gap: float, recent: Sequence[ClosedLoop] = ()) -> None:
@@ -86,12 +89,12 @@ class Program:
         closed = self._basis.closed(points)
         present = combined(vector, closed)
         rounding = EPS * (abs(vector) @ abs(closed))
-        present = np.where(abs(present) > rounding, present, rounding)[:, None]  # never 0
-        relative = np.hstack(list(closed / present))
+        present = np.where(abs(present) > rounding, present, rounding)  # never 0
+        relative = np.hstack(list(np.concatenate(closed / present[:, :, None])))
         directions = orthonormal(relative)
         rescaling = combined(directions, relative).real.mean(axis=1)  # which changes nothing
         self._vectors = np.vstack([vector, scipy.linalg.null_space([rescaling]).T @ directions])
-        self._divisors = present[..., : len(self._omega)]
+        self._divisors = present[:, :, None, : len(self._omega)]
 
         variables = np.eye(len(self._vectors) + len(start.weights) + 2)
         self._one, *_, self._shortfall, self._shrinking = variables
@@ -100,7 +103,30 @@ class Program:
 
     def solve(self) -> ClosedLoop:
         """The loop that the program proposes; the start if the solver fails."""
-        triples = np.hstack([self._rate_cones(), *map(self._peak_cones, self._samples)])
+        triples = np.concatenate([self._rate_cones(), *map(self._peak_cones, self._samples)], 2)
+        point = self._solved_lazily(triples)
+        if point is None:
+            return self._start
+        controller = self._basis.controller(point @ self._controller @ self._vectors)
+        weights = admissible(self._start.weights + point @ self._weights)
+        return ClosedLoop(self._spec, controller, weights)
+
+    def _solved_lazily(self, triples: Array) -> Array | None:
+        """The affine variables, for the cones of all models."""
+        point: Any = self._one
+        seen = np.zeros(triples.shape[1:3], bool)
+        samples = np.arange(seen.shape[1])
+        while point is not None:
+            bound, *parts = np.moveaxis(np.tensordot(point, triples, 1), -1, 0)
+            excess = np.where(seen, -np.inf, np.hypot(*parts) - bound)
+            if seen.any() and not excess.max() > _TOLERANCE:
+                break
+            is_added = (excess.max(axis=0) > -_NEARLY_VIOLATED) | ~seen.any(axis=0)
+            seen[excess.argmax(axis=0), samples] |= is_added
+            point = self._solved(triples[:, seen])
+        return point
+
+    def _solved(self, triples: Array) -> Array | None:
         bounds, ball = self._bounds(), self._trust_region()
         cones: list[Cone] = [("Nonnegative", bounds.shape[1]), ("SecondOrder", ball.shape[1])]
         cones += [("SecondOrder", 3)] * triples.shape[1]
@@ -110,19 +136,15 @@ class Program:
         rough = all(at_rest > _TIGHT for at_rest in self._spec.peaks.values())
         tolerance = _TOLERANCE if rough else _TOLERANCE**2
         solution = solve(cost[1:], rows[:, 1:], rows[:, 0], cones, tolerance=tolerance, rough=rough)
-        if solution is None:
-            return self._start
-        point = np.append(1, solution)
-        controller = self._basis.controller(point @ self._controller @ self._vectors)
-        weights = admissible(self._start.weights + point @ self._weights)
-        return ClosedLoop(self._spec, controller, weights)
+        return None if solution is None else np.append(1, solution)
 
     def _rate_cones(self) -> Array:
-        """For each frequency, a bound and the two parts of what it bounds."""
+        """For each model and frequency, a bound and the two parts of what it bounds."""
         ratios = self._ratios(0)
-        slopes = (self._ratios(_DIFFERENCE)[:, 0] - ratios[:, 0]) / _DIFFERENCE
-        b, a = combined(self._controller, ratios) + self._shrinking[:, None] * slopes[:, None]
-        a += self._multiplier_change(self._radius(0)) * ratios[1, 0]
+        slopes = (self._ratios(_DIFFERENCE)[:, :, :1] - ratios[:, :, :1]) / _DIFFERENCE
+        changed = combined(self._controller, ratios) + self._shrinking[:, None] * slopes
+        b, a = changed.transpose(0, 2, 1, 3)
+        a += self._multiplier_change(self._radius(0))[:, None] * ratios[1, :, 0]
         a, b = a * self._turn, b / self._turn
         return np.stack([(a + b).real, (a - b).real, (a - b).imag], axis=-1)
 
@@ -142,12 +164,14 @@ class Program:
 
     def _peak_cones(self, peak: Peak) -> Array:
         points, close, ends = self._samples[peak]
-        plant = self._spec.plant.at(points)
+        plant = self._spec.plants_at(points)
         worst = self._spec.worst_curvatures(self._start.controller.at(points).times(plant))
-        curvatures = np.append(worst[:close], ends)
+        curvatures = np.hstack([worst[:, :close], np.tile(ends, (len(worst), 1))])
         controller = combined(self._controller @ self._vectors, np.array(self._basis.at(points)))
         missed = math.exp(self._start.shortfall)
-        return peak.cones(Values(*controller), plant, curvatures, missed, self._shortfall)
+        return peak.cones(
+            Values(*controller[:, :, None]), plant, curvatures, missed, self._shortfall
+        )
 
     def _bounds(self) -> Array:
         """What must not be negative."""
@@ -181,16 +205,17 @@ class Program:
         omega = self._start.frequencies(radius)
         phase = self._start.phase(radius, omega)
         limit = self._spec.phase_limit
-        kept = abs(phase) > _NEARLY_ACTIVE * limit
+        kept = abs(phase).max(axis=0) > _NEARLY_ACTIVE * limit
         kept[::_THINNING] = kept[-1] = True
         middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
-        return omega[kept], np.exp(0.5j * (phase - middle))[kept]
+        return omega[kept], np.exp(0.5j * (phase - middle))[:, kept]
 
     def _sample_peak(self, peak: Peak, recent: Sequence[ClosedLoop]) -> _Samples:
         start, spec = self._start, self._spec
         omega = start.frequencies(1.0)
         omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()
-        is_close = _NEARLY_ACTIVE * start.headrooms(peak, omega) < math.exp(-start.shortfall)
+        headrooms = start.headrooms(peak, omega).min(axis=0)
+        is_close = _NEARLY_ACTIVE * headrooms < math.exp(-start.shortfall)
         dips = np.concatenate([loop.dips[peak] for loop in [start, *recent]])
         close = np.union1d(omega[is_close], dips[dips > 0])
         spread = omega[:: -_THINNING * _REFINEMENT]

@@ -22,7 +22,7 @@ _REWEIGHTINGS = 8  # a fit is only a start, so the weights need not have settled
 
 
 class Reduction:
-    """The ideal's values on the circle of the fit."""
+    """The ideal's values on the circle of the fit. Like the ideal, it sees the nominal model."""
 
     def __init__(self, ideal: Ideal) -> None:
         plant = ideal.spec.plant
@@ -37,8 +37,8 @@ class Reduction:
 
     def to_order(self, order: int) -> ClosedLoop:
         """The fit of this order. It need not be stable."""
-        basis = Basis(self._spec, order)
-        at_mu, at_L = basis.closed(self._points)
+        basis = Basis(self._spec.each()[0], order)
+        at_mu, at_L = basis.closed(self._points)[:, 0]
         sides = np.array([self._above * at_mu, self._below * at_L])
         degree = order + self._spec.plant.order
         scale = (abs(self._above) + abs(self._below)) * self._distances**degree

@@ -1,6 +1,7 @@
 """What `synthesize` returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from .._method.linear import LinearMethod
 from .._plots.responses import Responses, plot_responses
 from .classical import plain_integrator
 from .factored import Factored
-from .limit import Task
+from .specification import Specification
 
 _DECAY = 1e-6  # the plot lasts until the design's slowest mode has decayed to this
 _UNSTABLE = " (unstable: it runs away if the loop opens or the input saturates)"
@@ -53,14 +54,15 @@ class Synthesis(Result):
     certificate: RateCertificate | None = field(repr=False)
     controller: ct.StateSpace = field(repr=False)
     method: LinearMethod = field(repr=False)
-    _task: Task = field(repr=False)
+    methods: tuple[LinearMethod, ...] = field(repr=False)
+    _spec: Specification = field(repr=False)
     _factored: Factored = field(repr=False)
 
     def __repr__(self) -> str:
         return "\n".join(f"{name:<12}{text}" for name, text in self._shown())
 
     def _shown(self) -> list[tuple[str, str]]:
-        dt = self._task.plant.dt
+        dt = self.controller.dt
         margins = self.margins
         curvatures = f"curvatures from {margins.mu:.6g} to {margins.L:.6g}"
         scope = "certified for all functions" if self.certificate else "on quadratics"
@@ -99,7 +101,7 @@ class Synthesis(Result):
         --------
         >>> plot = gmm.synthesize(1, 20, plant=ct.tf(2, [1, 2]), dt=0.1, order=1).plot()
         """
-        spec = replace(self._task.spec, convex=False)
+        spec = replace(self._spec, convex=False)
         duration = max(math.log(_DECAY) / math.log(max(self.rate, _DECAY)), _LEAST_STEPS)
         duration += spec.plant.order
         steps = np.arange(0, duration, math.ceil(duration / _MOST_POINTS))
@@ -107,19 +109,42 @@ class Synthesis(Result):
         beside = self._responses(plain.controller, steps) if plain.is_feasible else None
         ours = self._responses(self._factored, steps)
         subject = curvature_text(spec.mu, spec.L)
-        dt = self._task.plant.dt
+        dt = self.controller.dt
         return plot_responses(steps, dt, ours, beside, self.margins.plot, subject, ax, kwargs)
 
     def _responses(self, controller: Factored, steps: Array) -> Responses:
-        task = self._task
-        plant = Factored.of_plant(task.plant).state_space(True)
+        model = self._spec.models[0]
+        plant = Factored.of_plant(model.plant).state_space(True)
         outputs = []
         inputs = []
-        for curvature in (task.spec.mu, task.spec.L):
-            drive = controller.times(gain=curvature).delayed(task.delay).state_space(True)
+        for curvature in (self._spec.mu, self._spec.L):
+            drive = controller.times(gain=curvature).delayed(model.delay).state_space(True)
             outputs.append(_step_response(ct.feedback(plant * drive), steps))
             inputs.append(_step_response(ct.feedback(drive, plant), steps))
         return Responses(np.array(outputs), np.array(inputs))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _WorstMargins(Margins):
+    """Each margin is the least of any model. `method` has the least relative noise margin."""
+
+    _each: Sequence[Margins] = field(repr=False)
+
+    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
+        """That of the model with the least relative noise margin, with its own margins."""
+        return min(self._each, key=lambda each: each.relative_noise).plot(ax, **kwargs)
+
+    def __repr__(self) -> str:
+        return super().__repr__().removeprefix("_Worst")
+
+
+def worst_margins(each: Sequence[Margins]) -> Margins:
+    """The least of each margin over the models."""
+    weakest = min(each, key=lambda margins: margins.relative_noise)
+    if len(each) == 1:
+        return weakest
+    least = {name: min(getattr(m, name) for m in each) for name in ("gain", "phase", "delay")}
+    return _WorstMargins(**vars(weakest) | least, _each=each)
 
 
 def _step_response(system: ct.StateSpace, steps: Array) -> Array:

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gmm_control._synthesis.ideal import ideal_loop
-from gmm_control._synthesis.limit import read_task
+from gmm_control._synthesis.specification import specify
 from gmm_control._synthesis.widest import tangents
 from referees.plants import LAG, UNSTABLE, WITH_MARGIN
 
 
 def problem(kappa, margin, plant=None, dt=None, delay=0):
-    return read_task(1, kappa, plant, dt, delay, 0, "quadratic", margin).spec
+    return specify(1, kappa, plant=plant, dt=dt, delay=delay, margin=margin)
 
 
 def margins(loop, kappa):

@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from gmm_control._synthesis import program
 from gmm_control._synthesis.classical import plain_integrator
 from gmm_control._synthesis.closed_loop import ClosedLoop
-from gmm_control._synthesis.limit import read_task
 from gmm_control._synthesis.polish import polished
-from gmm_control._synthesis.program import Program
+from gmm_control._synthesis.program import ConeProgram
+from gmm_control._synthesis.specification import specify
 from referees.plants import LAG, random_case, rate_and_margin
 
 
 def integrator(mu, L, plant, dt, delay=0, gain=1.0):
     """The best one with the margin 0.5, with its gain changed by this factor."""
-    problem = read_task(mu, L, plant, dt, delay, 0, "quadratic", 0.5).spec
+    problem = specify(mu, L, plant=plant, dt=dt, delay=delay, margin=0.5)
     return ClosedLoop(problem, plain_integrator(problem).controller.times(gain=gain), np.zeros(0))
 
 
@@ -32,7 +32,7 @@ def judged(loop, **arguments):
 def test_one_program_speeds_up_a_timid_integrator_and_keeps_the_margin(seed, stable_kind):
     mu, L, arguments = random_case(5 * seed + stable_kind)
     start = integrator(mu, L, gain=0.5, **arguments)
-    rate, margin = judged(Program(start, 0.1).solve(), **arguments)
+    rate, margin = judged(ConeProgram(start, 0.1).solve(), **arguments)
     assert math.log(rate) / math.log(judged(start, **arguments)[0]) > 1.1
     assert margin > 0.49
 

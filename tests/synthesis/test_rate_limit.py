@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gmm_control as gmm
-from gmm_control._synthesis.limit import read_task
 from gmm_control._synthesis.pick import best_rate
+from gmm_control._synthesis.specification import specify
 from referees.plants import (
     DISCRETE,
     LAG,
@@ -94,7 +94,7 @@ def test_sampling_faster_tends_to_a_limit_in_continuous_time():
 
 def test_a_resonance_needs_a_multiplier_with_long_lags():
     """Twelve lags prove less. A loop that beats them meets the multiplier's inequality."""
-    problem = read_task(1, 20, RESONANT["plant"], 0.1, 0, 0, "convex").spec
+    problem = specify(1, 20, objective="convex", **RESONANT)
     assert best_rate(problem, range(1, 13)) == pytest.approx(0.919215, abs=1e-5)
 
     rate = 0.919
@@ -149,7 +149,7 @@ def test_a_plant_of_high_order_is_slow():
     ids=["crowded", "equal", "split by rounding"],
 )
 def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, dt):
-    factored = read_task(1, 10, plant, dt, 0, 0, "quadratic").spec.plant
+    factored = specify(1, 10, plant=plant, dt=dt).plant
     offsets = np.expm1([0j, 0.01j, 0.1j])
     found = np.divide(*factored.at(offsets))
     assert found == pytest.approx(ct.c2d(ct.ss(plant), dt)(1 + offsets), rel=1e-6)
@@ -157,10 +157,11 @@ def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, 
 
 def test_crowded_poles_that_are_slower_than_the_limit():
     corners = 1 + 0.3 * np.arange(30)
-    problem = read_task(1, 10, chain(corners), 0.01, 0, 0, "quadratic").spec
+    problem = specify(1, 10, plant=chain(corners), dt=0.01)
     known = problem.plant._replace(poles=np.expm1(-0.01 * corners) + 0j)
+    models = (problem.models[0]._replace(factored=known),)
     limit = gmm.rate_limit(1, 10, plant=chain(corners), dt=0.01)
-    assert limit == pytest.approx(best_rate(replace(problem, plant=known)), abs=1e-7)
+    assert limit == pytest.approx(best_rate(replace(problem, models=models)), abs=1e-7)
     assert limit == pytest.approx(0.977495, abs=1e-5)
 
 

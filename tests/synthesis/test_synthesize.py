@@ -147,10 +147,8 @@ def test_the_figures_are_those_of_the_returned_controller():
 
 def test_a_proposal_that_the_analysis_refutes_is_not_returned(monkeypatch):
     monkeypatch.setattr(ClosedLoop, "is_feasible", True)
-    monkeypatch.setattr(
-        module, "candidates", lambda ideal, _: [ClosedLoop(ideal.spec, too_bold, np.zeros(0))]
-    )
-    too_bold = module.read_task(1, 1, 0.19 / (z - 1), None, 0, 0, "quadratic").spec.plant
+    monkeypatch.setattr(module, "candidates", lambda spec, _: [ClosedLoop(spec, too_bold)])
+    too_bold = module.specify(1, 1, plant=0.19 / (z - 1)).plant
     with pytest.raises(ValueError, match="the analysis confirms; narrow"):
         gmm.synthesize(1, 10)
     with pytest.raises(ValueError, match="the analysis confirms; ask for margin=0.97"):

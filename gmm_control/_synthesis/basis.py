@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from .._base.checks import Array, Complex
-from .factored import Factored, Values, coefficients
+from .factored import Factored, Quotient, coefficients
 from .specification import Specification
 
 # A direction that changes the loop by less than this share of another is lost in rounding.
@@ -34,18 +34,25 @@ class Basis(NamedTuple):
         """The leading coefficient of the denominator, for a vector or for each row."""
         return vectors[..., self._split]
 
-    def at(self, offsets: Complex) -> Values:
+    def at(self, offsets: Complex) -> Quotient:
         """The matrices that take a vector to the controller's values at the points."""
-        powers = np.vander(offsets, self.order + 1).T
-        above = powers[-self._split :]
-        below = powers[: len(powers) - self.spec.integrators]
-        return Values(np.vstack([above, 0 * below]), np.vstack([0 * above, below]))
+        return self._matrices(offsets, self.spec.integrators)
+
+    def own(self, offsets: Complex) -> Complex:
+        """The two matrices for the numerator, and for the denominator less its integrators."""
+        return np.array(self._matrices(offsets, 0))
 
     def closed(self, offsets: Complex) -> Complex:
         """The matrices that take a vector to p_mu and to p_L, with a pair for each model."""
-        plants = Values(*np.array(self.spec.plants_at(offsets))[:, :, None])
+        plants = Quotient(*np.array(self.spec.plants_at(offsets))[:, :, None])
         numerator, denominator = self.at(offsets).times(plants)
         return np.array([denominator + c * numerator for c in (self.spec.mu, self.spec.L)])
+
+    def _matrices(self, offsets: Complex, integrators: int) -> Quotient:
+        powers = np.vander(offsets, self.order + 1).T
+        above = powers[-self._split :]
+        below = powers[self.spec.integrators - integrators : len(powers) - integrators]
+        return Quotient(np.vstack([above, 0 * below]), np.vstack([0 * above, below]))
 
     @property
     def _split(self) -> int:

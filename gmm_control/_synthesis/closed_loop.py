@@ -20,7 +20,7 @@ from .._base.checks import Array, Complex
 from .._mode.offsets import offset
 from .._mode.sampling import on_circle, samples
 from .basis import combined
-from .demands import ROUNDING, Peak
+from .demands import ROUNDING, PeakBound
 from .factored import Factored, coefficients
 from .specification import Specification
 
@@ -70,8 +70,13 @@ class ClosedLoop:
 
     @cached_property
     def rate(self) -> float:
-        """The least radius on which the phase is within its limit, by bisection."""
+        """The least radius on which the phase is within its limit, by bisection.
+
+        Under the demand `Stable` it is also no less than the controller's own roots allow.
+        """
         low = max(float(abs(1 + self.poles).max()), _LEAST_RATE)
+        if self.spec.stable:
+            low = max(low, self.spec.stable.least_rate(self.controller))
         step = resolution = _RESOLUTION * max(abs(1 - low), LEAST_DISTANCE)
         while not self._converges_at(low + step):
             low += step
@@ -83,21 +88,21 @@ class ClosedLoop:
         return low + step
 
     @cached_property
-    def headroom(self) -> dict[Peak, float]:
-        """For each `Peak`, the least over frequency and curvature; 0 if the loop diverges."""
+    def headroom(self) -> dict[PeakBound, float]:
+        """For each `PeakBound`, the least over frequency and curvature; 0 if the loop diverges."""
         if self.rate >= 1:
             return dict.fromkeys(self.spec.peaks, 0.0)
         return {peak: float(self.headrooms(peak, at).min()) for peak, at in self.dips.items()}
 
     @cached_property
-    def dips(self) -> dict[Peak, Array]:
-        """For each `Peak`, the frequencies at which its headroom has a local minimum."""
+    def dips(self) -> dict[PeakBound, Array]:
+        """For each `PeakBound`, the frequencies at which its headroom has a local minimum."""
         omega = self.frequencies(1.0)
         return {peak: self._dips(peak, omega) for peak in self.spec.peaks}
 
     @property
     def shortfall(self) -> float:
-        """The logarithm of the largest factor by which a `Peak` is missed; 0 if it diverges."""
+        """The logarithm of the largest factor by which a bound is missed; 0 if it diverges."""
         return -math.log(min([1, *self.headroom.values()])) if self.rate < 1 else 0.0
 
     @property
@@ -112,7 +117,7 @@ class ClosedLoop:
         """A grid that misses no feature of F on a circle."""
         return frequencies(self.poles, radius, self.poles.shape[-1])
 
-    def headrooms(self, peak: Peak, omega: Array) -> Array:
+    def headrooms(self, peak: PeakBound, omega: Array) -> Array:
         """For each model and frequency, at the worst curvature."""
         points = offset(omega)
         controller, plant = self.controller.at(points), self.spec.plants_at(points)
@@ -124,7 +129,7 @@ class ClosedLoop:
         at_mu, at_L = np.angle(factors).sum(axis=2).transpose(1, 0, 2)
         return at_L - at_mu + np.angle(multiplier(self.weights, radius, omega))
 
-    def _dips(self, peak: Peak, omega: Array) -> Array:
+    def _dips(self, peak: PeakBound, omega: Array) -> Array:
         values = np.pad(self.headrooms(peak, omega), ((0, 0), (1, 1)), mode="reflect")
         inner = values[:, 1:-1]
         is_dip = inner <= np.minimum(values[:, :-2], values[:, 2:])

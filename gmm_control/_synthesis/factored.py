@@ -17,15 +17,15 @@ from .._base.checks import Array, Complex
 NO_ROOTS = np.empty(0, complex)
 
 
-class Values(NamedTuple):
+class Quotient(NamedTuple):
     """The numerator and the denominator of a transfer function, at some points."""
 
     numerator: Complex
     denominator: Complex
 
-    def times(self, other: "Values") -> "Values":
+    def times(self, other: "Quotient") -> "Quotient":
         """Those of the two in series."""
-        return Values(self.numerator * other.numerator, self.denominator * other.denominator)
+        return Quotient(self.numerator * other.numerator, self.denominator * other.denominator)
 
 
 class Factored(NamedTuple):
@@ -72,9 +72,9 @@ class Factored(NamedTuple):
         """With that many more poles at z = 0."""
         return self.times(poles=np.full(steps, -1 + 0j))
 
-    def at(self, points: Complex) -> Values:
+    def at(self, points: Complex) -> Quotient:
         """Its values at ``z = 1 + points``. The numerator has the gain."""
-        return Values(self.gain * _product(self.zeros, points), _product(self.poles, points))
+        return Quotient(self.gain * _product(self.zeros, points), _product(self.poles, points))
 
     def state_space(self, dt: Timebase) -> ct.StateSpace:
         """A series of sections of order one or two, which keeps each pole where it is."""

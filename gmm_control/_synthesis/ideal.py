@@ -55,7 +55,7 @@ class Ideal(NamedTuple):
 def ideal_loop(spec: Specification) -> Ideal:
     """Without a margin it is the `interpolant`; with one, a root search over `Widest`."""
     spec = replace(spec, L=max(spec.L, _LEAST_KAPPA * spec.mu))
-    limit = best_rate(spec, _lags(spec))
+    limit = best_rate(spec, design_lags(spec))
     fastest = interpolant(spec, limit, (limit + goal(limit)) / 2)
     if not spec.margin:
         return fastest
@@ -84,7 +84,7 @@ def ideal_loop(spec: Specification) -> Ideal:
 def interpolant(spec: Specification, limit: float, rate: float) -> Ideal:
     """The loop of `pick` for a rate above the limit. It pays no heed to the margin."""
     conditions = PickConditions(spec, min(rate, _SLOWEST))
-    weights = conditions.weights(_lags(spec))[0]
+    weights = conditions.weights(design_lags(spec))[0]
     fraction = partial(conditions.interpolant, weights)
     return Ideal(spec, limit, conditions.rate, weights, fraction, not spec.margin)
 
@@ -94,5 +94,6 @@ def goal(limit: float) -> float:
     return limit + min(_NEAR_LIMIT, _NEAR_LIMIT_SHARE * (1 - limit))
 
 
-def _lags(spec: Specification) -> range:
+def design_lags(spec: Specification) -> range:
+    """Those of the multiplier in a design; none on quadratics."""
     return range(1, _LAGS + 1 if spec.convex else 1)

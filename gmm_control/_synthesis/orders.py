@@ -15,6 +15,7 @@ from .._base import checks
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .classical import lead_compensator, plain_integrator
 from .closed_loop import ClosedLoop
+from .demands import Margin
 from .factored import Factored
 from .ideal import Ideal, goal, ideal_loop, interpolant
 from .models import HOW_TO_REDUCE
@@ -27,7 +28,8 @@ MAX_ORDER = 24  # beyond it, the coefficients in powers of z - 1 have no digits 
 _STATE_PRICE = 0.02  # the share of the steps that a state must save; less goes unnoticed
 _PATIENCE = 3  # orders without a gain, after which the search ends; a resonance needs two at once
 _FAR = 0.15  # while the ideal promises to save this share of the steps, no plateau ends the search
-_PERSISTENCE = 8  # orders before a margin is given up; until then it can jump after a plateau
+_LOOSE = 1.1  # the headroom from which a demand does not bind
+_PERSISTENCE = 8  # orders before a demand is given up; until then it can jump after a plateau
 _SLOWER = (0.3, 0.1, 0.03, 0.01)  # shares of the limit's speed, for orders that cannot come near it
 _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it is not yet felt
 
@@ -98,7 +100,17 @@ def _has_stalled(found: list[ClosedLoop], ideal: Ideal) -> bool:
     scores = [merit(loop) - _STATE_PRICE * loop.controller.order for loop in found]
     unpaid = len(scores) - 1 - int(np.argmax(scores))
     promise = log_speed(ideal.rate) - _STATE_PRICE * (found[-1].controller.order + 1) - max(scores)
-    return promise < _FAR and unpaid >= (_PATIENCE if promise > 0 else 1)
+    if _sees_all(ideal, found[-1]):
+        may_end = promise < _FAR
+    else:  # then its promise is too large to go by
+        may_end = any(loop.is_feasible for loop in found) or len(found) >= _PERSISTENCE
+    return may_end and unpaid >= (_PATIENCE if promise > 0 else 1)
+
+
+def _sees_all(ideal: Ideal, loop: ClosedLoop) -> bool:
+    """Whether all that holds this loop back is known to the ideal: one model and the margin."""
+    others = [room for peak, room in loop.headroom.items() if not isinstance(peak, Margin)]
+    return len(ideal.spec.models) == 1 and all(room > _LOOSE for room in others)
 
 
 def _is_hopeless(found: list[ClosedLoop], orders_left: int) -> bool:

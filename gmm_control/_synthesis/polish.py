@@ -3,9 +3,13 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._base.checks import EPS
 from .closed_loop import ClosedLoop
+from .ideal import design_lags
 from .program import PENALTY, ConeProgram
+from .specification import Specification
 
 #: The share of the steps that an unstable controller must save, as it runs away if the loop opens.
 INSTABILITY_PRICE = 0.1
@@ -44,11 +48,28 @@ def best(loops: Sequence[ClosedLoop]) -> ClosedLoop:
 
 def polished(starts: Sequence[ClosedLoop]) -> ClosedLoop:
     """A loop of the same order that is no worse than any of these. The first gap picks one."""
+    starts = [_admitted(start) for start in starts]
     found = list(starts)
     for gap in _GAPS:
         ends = [_descended(start, gap, found) for start in starts]
         starts = [max(ends, key=lambda loop: merit(loop, _MENDABLE))]
     return best(found)
+
+
+def redesigned(loop: ClosedLoop, spec: Specification) -> ClosedLoop:
+    """From this loop, one of the same order for other demands or another objective."""
+    weights = np.zeros(len(design_lags(spec)))
+    is_same = len(weights) == len(loop.weights)
+    return polished([ClosedLoop(spec, loop.controller, loop.weights if is_same else weights)])
+
+
+def _admitted(loop: ClosedLoop) -> ClosedLoop:
+    """The cones of `Stable` keep roots inside the circle, so they must start there."""
+    spec, controller = loop.spec, loop.controller
+    if not spec.stable:
+        return loop
+    zeros = controller.order - spec.strictly_proper
+    return ClosedLoop(spec, spec.stable.admitted(controller, zeros), loop.weights)
 
 
 def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedLoop:

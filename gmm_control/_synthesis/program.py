@@ -11,6 +11,8 @@ a `gap` beyond the present rate. So the conditions are tight at that loop, and a
   180 degrees lie within the phases that `closed_loop` allows.
 - Peaks. Each gives its own cones on the unit circle, for mu, L and the curvature that is now the
   worst. A shortfall is penalized, so any start will do.
+- A stable controller. Its numerator and denominator are treated like two more characteristic
+  polynomials, on a circle that shrinks with that of the rate.
 
 The conditions are sampled, and linearized in the radius, the shortfall and the multiplier. Each
 model has its own, divided by its own closed loop. Few of them bind, so the solver first sees the
@@ -28,9 +30,9 @@ from .._base.checks import EPS, Array, Complex
 from .._mode.offsets import offset
 from .._sdp.conic import Cone, solve
 from .basis import Basis, combined, orthonormal
-from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, multiplier
-from .demands import Peak
-from .factored import Values
+from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, frequencies, multiplier
+from .demands import PeakBound, Stable
+from .factored import Quotient
 
 #: The share of the speed that counts as much as a share of a demand. It must lie above the true
 #: price, which passes 30 where an unstable plant barely allows the margin.
@@ -103,7 +105,10 @@ class ConeProgram:
 
     def solve(self) -> ClosedLoop:
         """The loop that the program proposes; the start if the solver fails."""
-        triples = np.concatenate([self._rate_cones(), *map(self._peak_cones, self._samples)], 2)
+        cones = [self._rate_cones(), *map(self._peak_cones, self._samples)]
+        if stable := self._spec.stable:
+            cones.append(self._stable_cones(stable))
+        triples = np.concatenate(cones, axis=2)
         point = self._solved_lazily(triples)
         if point is None:
             return self._start
@@ -162,7 +167,7 @@ class ConeProgram:
         each = multiplier(np.eye(len(weights)), radius, self._omega) - 1
         return combined(self._weights, each / multiplier(weights, radius, self._omega))
 
-    def _peak_cones(self, peak: Peak) -> Array:
+    def _peak_cones(self, peak: PeakBound) -> Array:
         points, close, ends = self._samples[peak]
         plant = self._spec.plants_at(points)
         worst = self._spec.worst_curvatures(self._start.controller.at(points).times(plant))
@@ -170,8 +175,20 @@ class ConeProgram:
         controller = combined(self._controller @ self._vectors, np.array(self._basis.at(points)))
         missed = math.exp(self._start.shortfall)
         return peak.cones(
-            Values(*controller[:, :, None]), plant, curvatures, missed, self._shortfall
+            Quotient(*controller[:, :, None]), plant, curvatures, missed, self._shortfall
         )
+
+    def _stable_cones(self, stable: Stable) -> Array:
+        """They are the same for all models, so the solver only ever sees those of the first."""
+        controller = self._start.controller
+        roots = np.append(controller.zeros, controller.poles[controller.poles != 0])
+        radii = [stable.radius(self._radius(shrinking)) for shrinking in (-1, 0, _DIFFERENCE)]
+        omega = frequencies(roots, radii[0], 0)[::2]
+        vectors = self._controller @ self._vectors
+        outer, inner, shrunk = (combined(vectors, self._basis.own(offset(omega, r))) for r in radii)
+        slopes = (shrunk - inner)[:, :1] / _DIFFERENCE
+        ratios = (inner + self._shrinking[:, None] * slopes) / outer[:, :1]
+        return stable.cones(np.hstack(list(ratios)))[:, None].repeat(len(self._spec.models), 1)
 
     def _bounds(self) -> Array:
         """What must not be negative."""
@@ -210,7 +227,7 @@ class ConeProgram:
         middle = np.clip(phase, math.pi / 2 - limit, limit - math.pi / 2)
         return omega[kept], np.exp(0.5j * (phase - middle))[:, kept]
 
-    def _sample_peak(self, peak: Peak, recent: Sequence[ClosedLoop]) -> _Samples:
+    def _sample_peak(self, peak: PeakBound, recent: Sequence[ClosedLoop]) -> _Samples:
         start, spec = self._start, self._spec
         omega = start.frequencies(1.0)
         omega = np.linspace(omega[:-1], omega[1:], _REFINEMENT + 1)[1:].T.ravel()

@@ -1,7 +1,7 @@
 """Why no controller is returned, and what to ask for in its place."""
 
 from dataclasses import replace
-from decimal import ROUND_DOWN, Context
+from decimal import ROUND_DOWN, ROUND_UP, Context
 
 import numpy as np
 
@@ -9,14 +9,16 @@ from .._base.display import rate_text
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .._mode.offsets import offset
 from .closed_loop import ClosedLoop
+from .demands import ROUNDING, Effort, PeakBound
 from .ideal import ideal_loop
 from .orders import MAX_ORDER, allowed_orders
 from .pick import best_rate, largest_kappa
 from .polish import best
 from .specification import Specification
 
+_USUAL_EFFORT = 20  # times the steady input
 _SAFE_KAPPA = 1e14  # beyond it, the controller's gain at z = 1 can drown in its rounded matrices
-_OFFERED_MARGIN = 0.97  # of the best that was found; nearer to it, the rate tends to 1
+_OFFERED_SHARE = 0.97  # of the best headroom that was found; nearer to it, the rate tends to 1
 
 
 def checked_limit(spec: Specification) -> float:
@@ -28,6 +30,14 @@ def checked_limit(spec: Specification) -> float:
             f"{spec.models[np.argmax(signs != signs[0])].name}, since they need integral action "
             "of opposite signs; check their signs and unstable poles, or design for each alone"
         )
+    for peak, at_rest in spec.peaks.items():
+        if isinstance(peak, Effort) and at_rest < ROUNDING:
+            steady = peak.achieved(at_rest)
+            raise ValueError(
+                f"effort must be at least {steady:.6g}, since that is the steady input that holds "
+                f"the plant's output at 1; got {peak.value:g}, so ask for more, such as "
+                f"effort={_USUAL_EFFORT * steady:.2g}"
+            )
     limits = {each: best_rate(each) for each in spec.each()}
     hardest = max(limits, key=limits.__getitem__)
     if limits[hardest] == 1:
@@ -61,35 +71,59 @@ def why_none_was_found(spec: Specification, found: list[ClosedLoop], order: int 
         )
     closest = best(found)
     tried = found[-1].controller.order
-    start = f"found no controller of order {tried} or less"
-    ways = ["narrow the range from mu to L"]
-    if spec.convex:
-        ways.insert(0, "use objective='quadratic'")
+    start = f"found no {'stable ' * bool(spec.stable)}controller of order {tried} or less"
+    ways = []
+    if closest.rate >= 1:
+        cause = "that converges" + " on every model" * (len(spec.models) > 1)
+        if not spec.stable:  # whose estimate of the rate also counts the controller's own roots
+            cause += f"; the best has the rate {rate_text(closest.rate)}"
+    elif closest.is_feasible:
+        cause = "whose rate and demands the analysis confirms"
+        if spec.margin > _OFFERED_SHARE:  # next to 1, a dip of 1e-7 refutes a loop
+            ways.append(f"ask for margin={_OFFERED_SHARE:g}")
+    else:
+        closest = min((loop for loop in found if loop.rate < 1), key=lambda loop: loop.shortfall)
+        cause = _missed(spec, closest)
+        ways.append(f"ask for {_offer(closest)}")
     is_capped = spec.convex and tried + spec.plant_order == MAX_CERTIFIED_ORDER
     can_gain = closest.rate >= 1 or (not closest.is_feasible and ideal_loop(spec).has_margin)
     if tried == allowed_orders(spec, order)[-1] < MAX_ORDER and not is_capped and can_gain:
-        ways.insert(0, "allow a higher order")
-    if closest.rate >= 1:
-        cause = f"that converges; the best has the rate {rate_text(closest.rate)}"
-    elif closest.is_feasible:
-        cause = "whose rate and margin the analysis confirms"
-        if spec.margin > _OFFERED_MARGIN:  # next to 1, a dip of 1e-7 refutes a loop
-            ways.insert(0, f"ask for margin={_OFFERED_MARGIN:g}")
-    else:
-        (demand,) = spec.peaks
-        widest = max(found, key=lambda loop: loop.headroom[demand])
-        margin = demand.achieved(widest.headroom[demand])
-        cause = (
-            f"with the margin {spec.margin:g}; the best has the margin "
-            f"{_rounded_down(margin, 3):g}, at order {widest.controller.order}"
-        )
-        # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
-        ratio = spec.L / spec.mu / min(map(largest_kappa, replace(spec, convex=False).each()))
-        if spec.margin > (ceiling := (1 - ratio) / (1 + ratio)):
-            cause += f", and no controller of any order has more than {ceiling:.3g}"
-        ways.insert(0, f"ask for margin={_rounded_down(_OFFERED_MARGIN * margin, 2):g}")
-    return f"{start} {cause}; {', or '.join(ways)}"
+        ways.append("allow a higher order")
+    if spec.convex:
+        ways.append("use objective='quadratic'")
+    if spec.stable:
+        ways.append("use stable=False")
+    if len(spec.models) > 1:
+        ways.append("give models that differ less")
+    if spec.mu < spec.L:
+        ways.append("narrow the range from mu to L")
+    return f"{start} {cause}; {', or '.join(ways or ['stabilize the plant with an inner loop'])}"
 
 
-def _rounded_down(value: float, digits: int) -> float:
-    return float(Context(digits, ROUND_DOWN).create_decimal(value))
+def _missed(spec: Specification, closest: ClosedLoop) -> str:
+    """What was asked for, and what the closest loop has."""
+    asked = " and ".join(f"the {peak.name} {peak.value:g}" for peak in spec.peaks)
+    has = " and ".join(
+        f"the {peak.name} {_attainable(peak, room, 3):g}" for peak, room in closest.headroom.items()
+    )
+    text = f"with {asked}; the best has {has}, at order {closest.controller.order}"
+    # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
+    ratio = spec.L / spec.mu / min(map(largest_kappa, replace(spec, convex=False).each()))
+    if spec.margin > (ceiling := (1 - ratio) / (1 + ratio)):
+        text += f", and no controller of any order has a margin above {ceiling:.3g}"
+    return text
+
+
+def _offer(closest: ClosedLoop) -> str:
+    """Arguments that the closest loop meets with room to spare."""
+    return " with ".join(
+        f"{peak.name}={_attainable(peak, _OFFERED_SHARE * room, 2):g}"
+        for peak, room in closest.headroom.items()
+        if room < 1 / _OFFERED_SHARE
+    )
+
+
+def _attainable(peak: PeakBound, headroom: float, digits: int) -> float:
+    """What a loop with this headroom achieves, rounded towards the weaker demand."""
+    rounding = ROUND_DOWN if peak.achieved(2) > peak.value else ROUND_UP
+    return float(Context(digits, rounding).create_decimal(peak.achieved(headroom)))

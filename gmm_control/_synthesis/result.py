@@ -51,6 +51,7 @@ class Synthesis(Result):
     limit: float
     order: int
     margins: Margins
+    effort: float
     certificate: RateCertificate | None = field(repr=False)
     controller: ct.StateSpace = field(repr=False)
     method: LinearMethod = field(repr=False)

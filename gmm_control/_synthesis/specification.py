@@ -11,8 +11,8 @@ from .._base import checks
 from .._base.checks import Array, Complex
 from .._design.setting import OBJECTIVES
 from .._mode.offsets import offset
-from .demands import Demand, Margin, Peak, read_demands
-from .factored import Factored, Values
+from .demands import Demand, Margin, PeakBound, Stable, read_demands
+from .factored import Factored, Quotient
 from .models import PlantModel, read_models
 
 MAX_TRACKING = 4
@@ -77,11 +77,17 @@ class Specification:
         return next((each.value for each in self.demands if isinstance(each, Margin)), 0.0)
 
     @cached_property
-    def peaks(self) -> dict[Peak, float]:
+    def peaks(self) -> dict[PeakBound, float]:
         """The demands on peaks, each with the headroom that all loops have at frequency 0."""
         plant = self.plants_at(offset(np.zeros(1)))
-        integrator = Values(np.ones(1, complex), np.zeros(1, complex))
-        return {each: float(each.headroom(integrator, plant, 1.0).min()) for each in self.demands}
+        integrator = Quotient(np.ones(1, complex), np.zeros(1, complex))
+        peaks = [each for each in self.demands if isinstance(each, PeakBound)]
+        return {each: float(each.headroom(integrator, plant, 1.0).min()) for each in peaks}
+
+    @property
+    def stable(self) -> Stable | None:
+        """The demand on the controller's own roots."""
+        return next((each for each in self.demands if isinstance(each, Stable)), None)
 
     def with_demands(self, *demands: Demand) -> "Specification":
         """The same with these in place of its own."""
@@ -91,13 +97,13 @@ class Specification:
         """The same for each model alone."""
         return [replace(self, models=(model,)) for model in self.models]
 
-    def plants_at(self, points: Complex) -> Values:
+    def plants_at(self, points: Complex) -> Quotient:
         """The values of the models at ``z = 1 + points``, along a new first axis."""
-        return Values(*np.stack([model.factored.at(points) for model in self.models], axis=1))
+        return Quotient(*np.stack([model.factored.at(points) for model in self.models], axis=1))
 
     @np.errstate(all="ignore")
-    def worst_curvatures(self, loop: Values) -> Array:
-        """For these values of the loop, the curvature with the least headroom of any `Peak`."""
+    def worst_curvatures(self, loop: Quotient) -> Array:
+        """For these values of the loop, the curvature at which every `PeakBound` is tightest."""
         response = loop.numerator / loop.denominator
         return 1 / np.fmin(np.fmax(-response.real, 1 / self.L), 1 / self.mu)
 
@@ -112,6 +118,8 @@ def specify(
     tracking: int = 0,
     objective: str = "quadratic",
     margin: float = 0.0,
+    effort: float | None = None,
+    stable: bool = False,
 ) -> Specification:
     """Check the arguments of `synthesize`, and sample the plants."""
     mu, L = checks.curvatures(mu, L)
@@ -122,7 +130,7 @@ def specify(
         )
     tracking = checks.count("tracking", tracking, 0, MAX_TRACKING)
     convex = checks.choice("objective", objective, OBJECTIVES) == "convex"
-    demands = read_demands(margin)
+    demands = read_demands(margin, effort, stable)
     models = read_models(plant, dt, delay)
     integrators = max(1 + tracking - min(model.integrators for model in models), 0)
     has_feedthrough = any(len(m.plant.numerator) == len(m.plant.denominator) for m in models)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from .._algebra.rational import System
 from .._analysis.margins import margins
@@ -26,6 +27,8 @@ def synthesize(
     delay: int | Sequence[int] = 0,
     tracking: int = 0,
     margin: float = 0.5,
+    effort: float | None = None,
+    stable: bool = False,
     objective: str = "quadratic",
     order: int | None = None,
     progress: bool | None = None,
@@ -85,8 +88,9 @@ def synthesize(
     >>> design.controller.nstates, design.controller.dt
     (2, 0.1)
     """
-    loop = {"plant": plant, "dt": dt, "delay": delay}
-    spec = specify(mu, L, **loop, tracking=tracking, objective=objective, margin=margin)
+    loop: dict[str, Any] = {"plant": plant, "dt": dt, "delay": delay, "tracking": tracking}
+    demands: dict[str, Any] = {"margin": margin, "effort": effort, "stable": stable}
+    spec = specify(mu, L, **loop, objective=objective, **demands)
     allowed_orders(spec, order)
     with progress_bar(progress, "synthesize", "orders") as bar:
         limit = checked_limit(spec)
@@ -135,6 +139,7 @@ def _analyzed(spec: Specification, limit: float, loop: ClosedLoop) -> Synthesis 
         limit=limit,
         order=controller.nstates,
         margins=worst_margins([margins(method, curvatures) for method in analysis.methods]),
+        effort=analysis.effort,
         certificate=certificate,
         controller=controller,
         method=analysis.methods[0],

@@ -170,7 +170,7 @@ def test_an_unstable_controller_is_announced():
 
 
 def test_a_margin_that_no_order_can_have():
-    with pytest.raises(ValueError, match=r"of any order has more than 0.38\d; ask") as error:
+    with pytest.raises(ValueError, match=r"of any order has a margin above 0.38\d; ask") as error:
         gmm.synthesize(1, 20, delay=2, order=5, **UNSTABLE)
     assert "higher order" not in str(error.value)
 

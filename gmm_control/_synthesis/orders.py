@@ -18,8 +18,9 @@ from .closed_loop import ClosedLoop
 from .demands import Margin
 from .factored import Factored
 from .ideal import Ideal, goal, ideal_loop, interpolant
+from .merit import log_speed
 from .models import HOW_TO_REDUCE
-from .polish import INSTABILITY_PRICE, best, log_speed, merit, polished
+from .polish import INSTABILITY_PRICE, best, merit, polished
 from .reduction import Reduction
 from .specification import Specification
 

@@ -1,14 +1,13 @@
 """Make a controller faster at its own order, by solving one convex `ConeProgram` after another."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.checks import EPS
 from .closed_loop import ClosedLoop
 from .ideal import design_lags
-from .program import PENALTY, ConeProgram
+from .merit import penalized_speed
+from .program import ConeProgram
 from .specification import Specification
 
 #: The share of the steps that an unstable controller must save, as it runs away if the loop opens.
@@ -22,14 +21,8 @@ _MENDING_ROUNDS = 16  # in which a dip of the headroom keeps the last gap going
 _WORTHWHILE = 0.1  # a round whose relative gain is below this share of the gap ends that gap
 _SETBACK = 0.02  # the loss from which a round is undone; less comes from the wider gap
 
-_DIVERGES = -1e4  # below the merit of any loop that converges
 _MENDABLE = 0.01  # a dip by less than this share goes in the next round, which samples it
 _REMEMBERED = 4  # rounds whose dips are sampled; with fewer they come back in turn
-
-
-def log_speed(rate: float) -> float:
-    """The logarithm of ``|log(rate)|``: a share of the steps saved adds that much to it."""
-    return math.log(abs(math.log(max(rate, EPS))) + EPS)
 
 
 def merit(loop: ClosedLoop, forgiven: float = 0.0) -> float:
@@ -38,7 +31,7 @@ def merit(loop: ClosedLoop, forgiven: float = 0.0) -> float:
     A shortfall up to `forgiven` is free. So is instability where the limit comes first.
     """
     is_charged = not loop.spec.aims_at_limit and loop.controller.is_unstable
-    return _objective(loop, forgiven) - INSTABILITY_PRICE * is_charged
+    return penalized_speed(loop, forgiven) - INSTABILITY_PRICE * is_charged
 
 
 def best(loops: Sequence[ClosedLoop]) -> ClosedLoop:
@@ -77,17 +70,10 @@ def _descended(loop: ClosedLoop, gap: float, found: list[ClosedLoop]) -> ClosedL
     for count in range(_ROUNDS):
         proposal = ConeProgram(loop, gap, found[-_REMEMBERED:]).solve()
         found.append(proposal)
-        gain = _objective(proposal, _MENDABLE) - _objective(loop, _MENDABLE)
+        gain = penalized_speed(proposal, _MENDABLE) - penalized_speed(loop, _MENDABLE)
         if gain > -_SETBACK:
             loop = proposal
         may_mend = gap == _GAPS[-1] and count < _MENDING_ROUNDS
         if gain < _WORTHWHILE * gap and not (may_mend and 0 < proposal.shortfall < _MENDABLE):
             break
     return loop
-
-
-def _objective(loop: ClosedLoop, forgiven: float) -> float:
-    """What a `ConeProgram` raises."""
-    if loop.rate >= 1:
-        return _DIVERGES - log_speed(loop.rate)
-    return log_speed(loop.rate) - (PENALTY * loop.shortfall if loop.shortfall > forgiven else 0)

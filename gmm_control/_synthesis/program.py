@@ -33,10 +33,8 @@ from .basis import Basis, combined, orthonormal
 from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, frequencies, multiplier
 from .demands import PeakBound, Stable
 from .factored import Quotient
+from .merit import PENALTY
 
-#: The share of the speed that counts as much as a share of a demand. It must lie above the true
-#: price, which passes 30 where an unstable plant barely allows the margin.
-PENALTY = 300
 _LEAST_HEADROOM = 1e-9  # below it, a pole is on the unit circle but for rounding
 _SHRINKING = 3  # gaps by which the circle may shrink; beyond them the linearization is poor
 _FULL_GAP = 0.3  # at which a step may change the loop by 100%; it falls with the root of the gap

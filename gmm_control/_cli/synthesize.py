@@ -6,6 +6,8 @@ from typing import Any
 import control as ct
 import numpy as np
 
+from .._curvature.interval import Curvatures
+from .._synthesis.result import Synthesis
 from .._synthesis.synthesize import synthesize
 from .margins import margin_data
 from .methods import coefficients
@@ -23,10 +25,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--plant-den", **each, help="and its denominator")
     add("--continuous", action="store_true", help="they are in s; it is sampled every --dt")
     add("--dt", type=float, help="the sampling time")
-    add("--delay", type=int, default=0, metavar="N", help="the gradient arrives N steps late")
+    late = "the gradient arrives N steps late; with several, the design suits each"
+    add("--delay", type=int, nargs="+", default=[0], metavar="N", help=late)
     group = parser.add_argument_group("the demands")
     add = group.add_argument
-    add("--margin", type=float, default=0.5, help="relative noise margin (default 0.5; 0 lifts it)")
+    margin = "the least relative noise margin (default 0.5); 0 removes this requirement"
+    add("--margin", type=float, default=0.5, help=margin)
+    add("--effort", type=float, help="the largest input for a unit of noise on the output")
+    stable = "keep the controller's zeros, and its poles but the integrators, in the unit circle"
+    add("--stable", action="store_true", help=stable)
     add("--tracking", type=int, default=0, metavar="N", help="1 follows a ramp, 2 a parabola")
     add("--order", type=int, metavar="N", help="the controller has at most N states")
     add_search(parser, group)
@@ -35,22 +42,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Report:
     """A controller that steers a plant to the minimizer, and the best rate of any."""
     problem = given_problem(arguments)
-    names = ("dt", "delay", "tracking", "margin", "objective")
+    names = ("dt", "delay", "tracking", "margin", "stable", "objective")
     choices = {name: getattr(arguments, name) for name in names}
+    if len(arguments.delay) == 1:
+        (choices["delay"],) = arguments.delay
     design = synthesize(
         problem,
         plant=_plant(arguments),
+        effort=arguments.effort,
         order=arguments.order,
         progress=progress(arguments),
         **choices,
     )
     matrices = {name: getattr(design.controller, name).tolist() for name in "ABCD"}
-    data = problem_data(problem) | choices | margin_data(design.method, problem)
+    data = problem_data(problem) | choices | _worst_margin_data(design, problem)
+    data |= {"effort": design.effort, "max_effort": arguments.effort}
     data |= {"rate": design.rate, "limit": design.limit, "order": design.order}
     data |= {"certified": design.certificate is not None, "controller": matrices}
     lines = [f"{name} = {matrix}" for name, matrix in matrices.items()]
     recipe = "To run it, with g the gradient: u = -(C x + D g), and the next x is A x + B g."
     return Report("\n".join([str(design), "", recipe, *lines]), data)
+
+
+def _worst_margin_data(design: Synthesis, problem: Curvatures) -> dict[str, Any]:
+    rows = [margin_data(method, problem) for method in design.methods]
+    return {key: (max if key == "noise_gain" else min)(row[key] for row in rows) for key in rows[0]}
 
 
 def _plant(arguments: Namespace) -> ct.TransferFunction | None:

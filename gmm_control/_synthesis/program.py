@@ -117,8 +117,8 @@ class ConeProgram:
     def _solved_lazily(self, triples: Array) -> Array | None:
         """The affine variables, for the cones of all models."""
         point: Any = self._one
-        seen = np.zeros(triples.shape[1:3], bool)
-        samples = np.arange(seen.shape[1])
+        seen = np.zeros_like(triples[0, ..., 0], bool)
+        samples = np.arange(triples.shape[2])
         while point is not None:
             bound, *parts = np.moveaxis(np.tensordot(point, triples, 1), -1, 0)
             excess = np.where(seen, -np.inf, np.hypot(*parts) - bound)

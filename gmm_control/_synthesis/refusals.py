@@ -16,7 +16,6 @@ from .pick import best_rate, largest_kappa
 from .polish import best
 from .specification import Specification
 
-_USUAL_EFFORT = 20  # times the steady input
 _SAFE_KAPPA = 1e14  # beyond it, the controller's gain at z = 1 can drown in its rounded matrices
 _OFFERED_SHARE = 0.97  # of the best headroom that was found; nearer to it, the rate tends to 1
 
@@ -32,11 +31,10 @@ def checked_limit(spec: Specification) -> float:
         )
     for peak, at_rest in spec.peaks.items():
         if isinstance(peak, Effort) and at_rest < ROUNDING:
-            steady = peak.achieved(at_rest)
             raise ValueError(
-                f"effort must be at least {steady:.6g}, since that is the steady input that holds "
-                f"the plant's output at 1; got {peak.value:g}, so ask for more, such as "
-                f"effort={_USUAL_EFFORT * steady:.2g}"
+                f"effort must be at least {spec.steady_input:.6g}, since that is the steady input "
+                f"that holds the plant's output at 1; got {peak.value:g}, so ask for more, such "
+                f"as effort={spec.usual_effort:g}"
             )
     limits = {each: best_rate(each) for each in spec.each()}
     hardest = max(limits, key=limits.__getitem__)

@@ -1,8 +1,9 @@
 """What `synthesize` returns."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import control as ct
@@ -14,12 +15,14 @@ from .._base.display import Result, curvature_text, rate_text
 from .._certificates.questions.rate import RateCertificate
 from .._method.linear import LinearMethod
 from .._plots.responses import Responses, plot_responses
-from .classical import plain_integrator
+from .classical import best_pi
 from .factored import Factored
+from .models import PlantModel
 from .specification import Specification
 
 _DECAY = 1e-6  # the plot lasts until the design's slowest mode has decayed to this
-_UNSTABLE = " (unstable: it runs away if the loop opens or the input saturates)"
+_LARGE_EFFORT = 100  # times the steady input; from here the printout warns
+_NOTE_WIDTH = 80
 _LEAST_STEPS = 20
 _MOST_POINTS = 2000  # of a curve; a longer response is shown at every few steps
 
@@ -28,23 +31,34 @@ _MOST_POINTS = 2000  # of a curve; a longer response is shown at every few steps
 class Synthesis(Result):
     """A controller for a plant, with the figures that the analysis finds for it.
 
+    With several models, each figure is that of the model on which it is worst.
+
     Attributes
     ----------
     rate : float
-        On the worst quadratic; or with ``objective="convex"`` that of the certificate.
+        The factor by which the error shrinks in each step, on the worst quadratic cost. With
+        ``objective="convex"`` it is the rate that the certificate proves.
     limit : float
-        The `rate_limit`: the best rate of any controller, with no demand on its margin.
+        The `rate_limit`, which is the best rate of any controller if nothing else is demanded.
+        With several models it is the largest of their limits, and so only a lower bound.
     order : int
         The number of the controller's states.
     margins : Margins
-        Of `method`, at the worst curvature.
+        The stability margins, at the worst curvature. With several models, their ``.method`` and
+        their plot show the loop with the least relative noise margin.
+    effort : float
+        The largest amplitude of the plant's input when the minimizer, or the noise on the measured
+        output, oscillates with the amplitude 1. It is the worst over frequency and curvature.
     certificate : RateCertificate or None
-        With ``objective="convex"``, the verified proof of the rate.
+        With ``objective="convex"``, the verified proof of the rate, for the slowest model.
     controller : control.StateSpace
         What to run, without plant and delay, as ``u = -controller * gradient``. Its input is named
-        "g" and its output "minus_u". It can be unstable by itself; printing the result says so.
+        "g" and its output "minus_u". Unless ``stable=True`` was asked for, it can be unstable by
+        itself, and the printout then says so.
     method : LinearMethod
-        The whole loop, for every other function of the package.
+        The whole loop with the first model, for every other function of the package.
+    methods : tuple of LinearMethod
+        The loops with all models: the first plant with each delay, then the second, and so on.
     """
 
     rate: float
@@ -60,18 +74,24 @@ class Synthesis(Result):
     _factored: Factored = field(repr=False)
 
     def __repr__(self) -> str:
-        return "\n".join(f"{name:<12}{text}" for name, text in self._shown())
+        lines = []
+        for name, text in self._shown():
+            first, *rest = textwrap.wrap(text, _NOTE_WIDTH) if name == "note" else [text]
+            lines += [f"{name:<12}{first}", *(" " * 12 + line for line in rest)]
+        return "\n".join(lines)
 
     def _shown(self) -> list[tuple[str, str]]:
         dt = self.controller.dt
         margins = self.margins
         curvatures = f"curvatures from {margins.mu:.6g} to {margins.L:.6g}"
         scope = "certified for all functions" if self.certificate else "on quadratics"
+        models = ("models", f"{len(self.methods)}, and each figure below is that of the worst one")
         return [
             ("controller", f"order {self.order}" + ("" if dt is True else f", dt = {dt:g}")),
             ("  gain", f"{self._factored.gain:.6g}"),
             ("  zeros", _roots_text(self._factored.zeros)),
-            ("  poles", _roots_text(self._factored.poles) + _UNSTABLE * self._factored.is_unstable),
+            ("  poles", _roots_text(self._factored.poles)),
+            *[models] * (len(self.methods) > 1),
             ("rate", f"{rate_text(self.rate)} {scope} with {curvatures}"),
             ("limit", f"{rate_text(self.limit)} for any controller, whatever its margin"),
             (
@@ -80,13 +100,37 @@ class Synthesis(Result):
                 f"phase {margins.phase:.3g} degrees, delay {margins.delay} "
                 f"step{'s' * (margins.delay != 1)}",
             ),
+            ("effort", f"{_amount(self.effort)} units of input for a unit of noise on the output"),
+            *(("note", note) for note in self._notes()),
         ]
+
+    def _notes(self) -> Iterator[str]:
+        """What would surprise someone who puts the controller to work."""
+        spec = self._spec
+        if 0 < _LARGE_EFFORT * spec.steady_input < self.effort:
+            yield (
+                f"The effort is {_amount(self.effort / spec.steady_input)} times the steady input, "
+                "so noise or a step will saturate a real actuator. To limit it, pass for example "
+                f"effort={spec.usual_effort:g}."
+            )
+        if self._factored.is_unstable:
+            yield (
+                "The controller is unstable by itself, so it runs away if the loop opens or the "
+                "input saturates. Pass stable=True to ask for one that is not."
+            )
+        if not spec.integrators:
+            tracking = min(model.integrators for model in spec.models)
+            yield (
+                "The controller has no integrator, because the plant has one. So a constant load "
+                f"at the plant's input leaves an offset. Pass tracking={tracking} to remove it."
+            )
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The plant's output and input after the minimizer steps by 1, and the Nyquist curve.
 
-        The responses are those at the curvatures mu and L. Beside them, in grey, are those of the
-        fastest plain integrator with the same margin, if there is one.
+        The responses are those at the curvatures mu and L, on the first model. Those on any other
+        models are faint. In grey are those of the best PI controller that meets the same demands,
+        if there is one. The Nyquist curve is that of `margins`.
 
         Parameters
         ----------
@@ -102,19 +146,18 @@ class Synthesis(Result):
         --------
         >>> plot = gmm.synthesize(1, 20, plant=ct.tf(2, [1, 2]), dt=0.1, order=1).plot()
         """
-        spec = replace(self._spec, convex=False)
+        spec = self._spec
         duration = max(math.log(_DECAY) / math.log(max(self.rate, _DECAY)), _LEAST_STEPS)
-        duration += spec.plant.order
+        duration += spec.plant_order
         steps = np.arange(0, duration, math.ceil(duration / _MOST_POINTS))
-        plain = plain_integrator(spec)
-        beside = self._responses(plain.controller, steps) if plain.is_feasible else None
-        ours = self._responses(self._factored, steps)
+        pi = best_pi(spec)
+        beside = self._responses(pi.controller, spec.models[0], steps) if pi.is_feasible else None
+        ours = [self._responses(self._factored, model, steps) for model in spec.models]
         subject = curvature_text(spec.mu, spec.L)
         dt = self.controller.dt
         return plot_responses(steps, dt, ours, beside, self.margins.plot, subject, ax, kwargs)
 
-    def _responses(self, controller: Factored, steps: Array) -> Responses:
-        model = self._spec.models[0]
+    def _responses(self, controller: Factored, model: PlantModel, steps: Array) -> Responses:
         plant = Factored.of_plant(model.plant).state_space(True)
         outputs = []
         inputs = []
@@ -125,27 +168,8 @@ class Synthesis(Result):
         return Responses(np.array(outputs), np.array(inputs))
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class _WorstMargins(Margins):
-    """Each margin is the least of any model. `method` has the least relative noise margin."""
-
-    _each: Sequence[Margins] = field(repr=False)
-
-    def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
-        """That of the model with the least relative noise margin, with its own margins."""
-        return min(self._each, key=lambda each: each.relative_noise).plot(ax, **kwargs)
-
-    def __repr__(self) -> str:
-        return super().__repr__().removeprefix("_Worst")
-
-
-def worst_margins(each: Sequence[Margins]) -> Margins:
-    """The least of each margin over the models."""
-    weakest = min(each, key=lambda margins: margins.relative_noise)
-    if len(each) == 1:
-        return weakest
-    least = {name: min(getattr(m, name) for m in each) for name in ("gain", "phase", "delay")}
-    return _WorstMargins(**vars(weakest) | least, _each=each)
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
 
 
 def _step_response(system: ct.StateSpace, steps: Array) -> Array:

@@ -18,6 +18,7 @@ from .models import PlantModel, read_models
 MAX_TRACKING = 4
 #: Heavy ball's rate is then 1 - 2e-12, and a delay of 40 brings it within 5e-14 of 1.
 MAX_KAPPA = 1e24
+_USUAL_EFFORT = 20  # times the steady input
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,17 @@ class Specification:
         integrator = Quotient(np.ones(1, complex), np.zeros(1, complex))
         peaks = [each for each in self.demands if isinstance(each, PeakBound)]
         return {each: float(each.headroom(integrator, plant, 1.0).min()) for each in peaks}
+
+    @property
+    def steady_input(self) -> float:
+        """That which holds the output at 1, for the weakest model. No effort is below it."""
+        plants = self.plants_at(offset(np.zeros(1)))
+        return float(abs(plants.denominator / plants.numerator).max())
+
+    @property
+    def usual_effort(self) -> float:
+        """A round value to advise."""
+        return float(f"{_USUAL_EFFORT * self.steady_input:.2g}")
 
     @property
     def stable(self) -> Stable | None:

@@ -13,8 +13,9 @@ from .analysis import analyze
 from .closed_loop import ClosedLoop
 from .orders import allowed_orders, candidates, preference
 from .refusals import checked_limit, why_none_was_found
-from .result import Synthesis, worst_margins
+from .result import Synthesis
 from .specification import Specification, specify
+from .worst_margins import worst_margins
 
 
 @takes_curvatures
@@ -33,40 +34,65 @@ def synthesize(
     order: int | None = None,
     progress: bool | None = None,
 ) -> Synthesis:
-    """The fastest controller found that steers a plant to the minimizer, with a margin.
+    """Design a fast controller that steers a plant to the minimizer of a cost.
 
-    The loop is ``u = -controller * grad f(y)`` and ``y = plant * u``, on each coordinate. Each
-    state of the controller must save 2% of the steps, and a controller that is itself unstable 10%.
-    With ``margin=0`` states are added until the rate is within 5e-4 of `rate_limit`, if the search
-    gets there. Every figure is that of the analysis, for the controller as it is returned. A design
-    takes a few seconds.
+    The loop is ``u = -controller * grad f(y)`` and ``y = plant * u``, on each coordinate. The
+    result is the fastest controller that was found to meet all demands on all models. Every figure
+    comes from the analysis of the controller as it is returned. A design takes a few seconds.
+
+    The fastest controller for a single model inverts that model. For a real plant, give several
+    models, an `effort` and ``stable=True``.
 
     Parameters
     ----------
-    mu, L, plant, dt, delay, tracking
-        As for `rate_limit`.
+    mu, L : float
+        The least and the largest curvature of the cost f.
+    plant : control.StateSpace or control.TransferFunction, or a list of them, optional
+        A SISO system of order 30 at most, as for `with_plant`. Without it, ``y = u``. Each plant
+        with each delay is one model, and there may be 64 models. Put the nominal plant first.
+    dt : float, optional
+        The sampling time, which a continuous plant needs.
+    delay : int or list of int
+        The gradient arrives this many steps late; 40 at most.
+    tracking : int
+        Use 1 to follow without error a minimizer that drifts along a ramp, and 2 for a parabola;
+        4 at most.
     margin : float
-        The least `relative_noise_margin`, from 0 to 1: the complementary sensitivity is at most
-        ``1 / margin`` at every curvature. 0 lifts the demand, and gives a fragile loop.
+        The least `relative_noise_margin`, from 0 to 1. The complementary sensitivity is then at
+        most ``1 / margin`` at every curvature. ``margin=0`` removes this requirement, and gives a
+        fragile loop.
+    effort : float, optional
+        A bound on the amplitude of the plant's input when the minimizer, or the noise on the
+        measured output, oscillates with the amplitude 1. For the controller K, the plant P and the
+        curvature c, it bounds ``|c*K / (1 + c*K*P)|`` at every frequency and curvature. It cannot
+        be below the steady input, which is 1 over the plant's DC gain.
+    stable : bool
+        Whether the controller's zeros, and its poles other than the integrators, must lie inside
+        the unit circle. An anti-windup scheme needs that. The search keeps them within the radius
+        ``rate**0.1``, so that none lies on the very edge.
     objective : {"quadratic", "convex"}
         With "convex" the rate is certified for every L-smooth, mu-strongly convex function.
-        Controller, plant and delay may then have 12 states in all. The margin stays that on
-        quadratics.
+        Controller, plant and delay may then have 12 states in all. The margin and the effort
+        remain those on quadratics.
     order : int, optional
-        The most states that the controller may have. By default 16 are tried, and never over 24.
+        The most states that the controller may have: 16 by default, and never more than 24. Within
+        that, each state must save 2% of the steps, and a controller that is unstable by itself
+        must save 10%. With one model and no demand at all, states are added until the rate is
+        within 5e-4 of `rate_limit`, if the search gets there.
     progress : bool, optional
         Whether to show a progress bar. By default it shows on a terminal and in a notebook.
 
     Returns
     -------
     Synthesis
-        With ``.controller .method .rate .limit .margins .order .certificate`` and ``.plot()``.
+        It holds the ``.controller``, its ``.rate``, ``.margins`` and ``.effort``, and the loops
+        with all models as ``.methods``. Print it, or call ``.plot()``.
 
     Raises
     ------
     ValueError
-        If no controller converges, or none was found with this margin and order. The message gives
-        the best that was found.
+        If no controller converges, or none was found that meets the demands. The message then
+        names demands that can be met.
 
     See Also
     --------
@@ -87,6 +113,13 @@ def synthesize(
     0.81 0.72 0.50
     >>> design.controller.nstates, design.controller.dt
     (2, 0.1)
+
+    One controller for a time constant that is known to 20%, with a bound on the input:
+
+    >>> lags = [ct.tf(1, [tau, 1]) for tau in (0.5, 0.4, 0.6)]
+    >>> design = gmm.synthesize(1, 20, plant=lags, dt=0.1, effort=10, stable=True, order=2)
+    >>> print(f"{design.rate:.2f} {design.effort:.0f} {len(design.methods)}")
+    0.87 10 3
     """
     loop: dict[str, Any] = {"plant": plant, "dt": dt, "delay": delay, "tracking": tracking}
     demands: dict[str, Any] = {"margin": margin, "effort": effort, "stable": stable}

@@ -325,10 +325,8 @@ def test_the_plot_shows_the_responses_of_python_control():
                 ct.step_response(system, time).outputs, abs=1e-8
             )
     distances = 1 - outputs[2].get_ydata()
-    assert outputs[2].get_label().startswith("plain integrator")
-    assert distances[-1] / distances[-2] == pytest.approx(
-        WITH_MARGIN["lag, delay 2"].integrator, abs=1e-4
-    )
+    assert outputs[2].get_label().startswith("best PI")
+    assert design.rate < distances[-1] / distances[-2] < WITH_MARGIN["lag, delay 2"].integrator
     assert nyquist
 
 

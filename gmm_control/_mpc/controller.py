@@ -15,18 +15,18 @@ from .._base.display import printable
 from .._base.signals import numbered, system_name
 from .._certificates.questions.rate import RateCertificate
 from .._curvature.quadratic import Quadratic
+from .._embedded.c_source import digits, double_source, integer_source, multiplications
+from .._embedded.floats import FloatSolver, float_solver
+from .._embedded.integers import IntegerSolver, Solver, integer_solver
+from .._embedded.seen import errors_seen
+from .._embedded.steps import candidates
 from .._method.linear import label
 from .._method.momentum import Method
 from .._plots.step_count import plot_step_count
 from .._systems.keywords import checked_keywords
 from . import arguments
-from .c_source import digits, double_source, integer_source, multiplications
-from .floats import FloatSolver, float_solver
-from .integers import IntegerSolver, Solver, integer_solver
-from .problem import condense
+from .condense import condense
 from .riccati import riccati_weight
-from .seen import errors_seen
-from .steps import candidates
 
 
 class _Controller(ct.NonlinearIOSystem):

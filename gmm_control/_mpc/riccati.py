@@ -11,7 +11,8 @@ import numpy as np
 from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
 from .._base.checks import EPS, Array
-from .problem import DIGITS, decimals
+from .._embedded.program import decimals
+from .condense import DIGITS
 
 #: Each doubles the digits, so these reach the last one from an answer that has barely any.
 _NEWTON_STEPS = 8

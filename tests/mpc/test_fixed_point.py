@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gmm_control as gmm
-from gmm_control._mpc import steps
+from gmm_control._embedded import steps
 from referees.predictive import COMPILER, STRICT, call, case, compiled, fiordos, random_case, words
 
 FIORDOS = fiordos()

@@ -12,7 +12,7 @@ from .._curvature.interval import Interval
 from .._method.linear import label
 from .._method.momentum import Method
 from .._method.tunings import standard_methods
-from .problem import CONDITIONING, Problem
+from .program import CONDITIONING, BoxProgram
 
 #: For each sample. It is met at a condition number of about 2e7, where floats begin to fail too.
 _MOST_STEPS = 100_000
@@ -27,7 +27,7 @@ class Choice(NamedTuple):
     steps: int
 
 
-def candidates(method: object, problem: Problem) -> list[Method]:
+def candidates(method: object, problem: BoxProgram) -> list[Method]:
     """What the argument `method` allows. Triple momentum is first, as it mostly wins."""
     curvatures = problem.mu, problem.L
     if method is None:
@@ -43,7 +43,7 @@ def candidates(method: object, problem: Problem) -> list[Method]:
     return [method]
 
 
-def fastest(methods: list[Method], problem: Problem, distance: float) -> Choice:
+def fastest(methods: list[Method], problem: BoxProgram, distance: float) -> Choice:
     """The one of `methods` with the fewest proved steps to within `distance` of the optimum."""
     reduction = distance / max(problem.radius, distance)
     best = None
@@ -70,7 +70,7 @@ def longer_runs(steps: int) -> list[int]:
 
 
 def envelope_for(
-    method: Method, problem: Problem, steps: int, error: float, tolerance: float
+    method: Method, problem: BoxProgram, steps: int, error: float, tolerance: float
 ) -> Envelope:
     """One proof for the start and for all gradient errors, best after `steps` and for `error`.
 
@@ -86,7 +86,7 @@ def envelope_for(
     raise _no_proof([method], problem)
 
 
-def _no_proof(methods: list[Method], problem: Problem) -> ValueError:
+def _no_proof(methods: list[Method], problem: BoxProgram) -> ValueError:
     cause = (
         f"proved to reach the tolerance within the limit of {_MOST_STEPS:,} steps, at the "
         f"condition number {problem.L / problem.mu:.3g}"

@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from .._base.checks import Array
 from .._certificates.envelope import Envelope
 from .floats import FloatSolver
-from .problem import ROUNDOFF, Problem, norm
+from .program import ROUNDOFF, BoxProgram, norm
 from .steps import envelope_for, longer_runs
 
 Integers = NDArray[np.int64]
@@ -53,7 +53,7 @@ class IntegerSolver:
     steps: int
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> BoxProgram:
         """The problem before any rounding to integers."""
         return self.floats.problem
 

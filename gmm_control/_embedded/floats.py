@@ -22,7 +22,7 @@ from .._certificates.questions.rate import RateCertificate
 from .._method.momentum import Method
 from .._method.tunings import triple_momentum
 from .._simulation.iteration import Iteration, projection
-from .problem import CONDITIONING, ROUNDOFF, Problem, norm
+from .program import CONDITIONING, ROUNDOFF, BoxProgram, norm
 from .steps import envelope_for, fastest, longer_runs
 
 #: Of the tolerance, for the rounding of the state's term and for the rest. That costs few steps.
@@ -40,7 +40,7 @@ LARGEST_STATE = 1e100
 class FloatSolver:
     """`steps` steps of `method`, which end within `tolerance` of the optimum."""
 
-    problem: Problem
+    problem: BoxProgram
     tolerance: float
     method: Method
     certificate: RateCertificate
@@ -114,7 +114,7 @@ class FloatSolver:
         return distance + self.problem.optimum_error
 
 
-def float_solver(problem: Problem, methods: list[Method], tolerance: float) -> FloatSolver:
+def float_solver(problem: BoxProgram, methods: list[Method], tolerance: float) -> FloatSolver:
     """The solver that needs the fewest steps, with one of `methods`."""
     if 0 < problem.radius <= tolerance:
         raise ValueError(
@@ -149,12 +149,12 @@ def _too_fine(tolerance: float, rounding: float) -> ValueError:
     )
 
 
-def _saturation(problem: Problem) -> float:
+def _saturation(problem: BoxProgram) -> float:
     """Well above each entry of ``H U`` on the box, for H as it is and as it was rounded."""
     return 2 * float(((abs(problem.hessian) + problem.hessian_error) @ problem.magnitude).max())
 
 
-def _step_error(problem: Problem, method: Method) -> float:
+def _step_error(problem: BoxProgram, method: Method) -> float:
     """A bound on the gradient error that does as much as the rounding of one step.
 
     ``H y`` adds d products, and a few more roundings go into y, the scaling, and the last sum.

@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from gmm_control._mpc.problem import condense
+from gmm_control._mpc.condense import condense
 from referees.predictive import case, random_case
 
 exact = np.vectorize(Fraction, otypes=[object])
@@ -50,7 +50,7 @@ def condensed(problem):
 @pytest.mark.parametrize("in_floats", [False, True])
 def test_the_matrices_are_within_their_bounds_of_the_exact_ones(name, in_floats, monkeypatch):
     if in_floats:
-        monkeypatch.setattr("gmm_control._mpc.problem._CHEAP", 0)
+        monkeypatch.setattr("gmm_control._mpc.condense._CHEAP", 0)
     H, F = exact_matrices(CASES[name])
     found = condensed(CASES[name]).with_reference()
     held = np.tile(np.eye(found.inputs, dtype=int), (found.horizon, 1))

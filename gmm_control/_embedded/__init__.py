@@ -1,0 +1,1 @@
+"""A convex program, its solver with a proved number of steps, and that solver as C code."""

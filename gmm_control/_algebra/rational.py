@@ -84,11 +84,7 @@ def read_system(name: str, system: Any, *, integrates: bool = False) -> Rational
     elif len(found.numerator) + len(found.denominator) == 2:
         dt = True
     else:
-        time = "is in continuous time" if is_continuous(system) else "has no timebase"
-        raise ValueError(
-            f"{name} {time}, and a method is discrete; build it with dt=True or from "
-            "control.tf('z'), or discretize it with control.c2d"
-        )
+        raise ValueError(not_discrete(name, system))
     require_digits(
         name,
         found.uncertainty,
@@ -101,6 +97,20 @@ def read_system(name: str, system: Any, *, integrates: bool = False) -> Rational
 def is_continuous(system: System) -> bool:
     """SciPy marks continuous time by None, which python-control keeps for no time base at all."""
     return system.dt == 0 or isinstance(system, signal.lti)
+
+
+def not_discrete(name: str, system: System) -> str:
+    """Why `system` cannot be taken as discrete. Only its maker knows whether it means s or z."""
+    if_discrete = "if it was meant to be in z, build it with dt=True or its sampling time"
+    if is_continuous(system):
+        return (
+            f"{name} is in continuous time, and a method is discrete; sample it with control.c2d "
+            f"or, only {if_discrete}"
+        )
+    return (
+        f"{name} has no timebase (its dt is None), so it could be in s or in z; if it is in "
+        f"continuous time, build it with dt=0 and sample it with control.c2d, and {if_discrete}"
+    )
 
 
 def require_siso(name: str, system: Any, if_mimo: str = "") -> None:

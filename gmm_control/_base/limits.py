@@ -17,6 +17,12 @@ ORDER = 100
 #: The weights of a linear method's momentum, added up. The formulas take their fourth power.
 WEIGHT = 1e30
 
+#: The advice for a plant with too many states. `control.balred` returns a continuous system.
+REDUCE_BEFORE_SAMPLING = (
+    "reduce the plant's continuous-time model with control.balred before it is sampled (balred "
+    "gives a wrong model for a discrete system)"
+)
+
 
 def require_room(what: str, shape: tuple[int, ...], way_out: str) -> None:
     """Refuse an array of more than `ENTRIES` numbers."""
@@ -37,7 +43,7 @@ def require_order(order: int) -> None:
     if order > ORDER:
         raise ValueError(
             f"a linear method is limited to order {ORDER}, and this one has order {order:,}; "
-            "shorten its delay or its filters, or reduce it with control.minreal or control.balred"
+            f"shorten its delay or its filters, or {REDUCE_BEFORE_SAMPLING}"
         )
 
 

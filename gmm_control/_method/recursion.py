@@ -46,7 +46,7 @@ class Recursion(NamedTuple):
         if size(exact([*nu, *report])) > 1 / limits.STEP or abs(recursion.alpha) < 1e-300:
             raise ValueError(
                 "the numerator of this loop underflows at z = 1; use a larger gain, or if it has "
-                "many slow poles or zeros, sample more slowly or reduce it with control.balred"
+                f"many slow poles or zeros, sample more slowly or {limits.REDUCE_BEFORE_SAMPLING}"
             )
         return recursion
 

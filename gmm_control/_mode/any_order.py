@@ -119,7 +119,7 @@ class AnyOrderMode(Mode):
             raise ValueError(
                 f"the stepsize of method times mu must be at least {limits.STEP:g}, with "
                 f"mu = {mu}; use a larger gain, or if it has many slow poles, sample more slowly "
-                "or reduce it with control.balred"
+                f"or {limits.REDUCE_BEFORE_SAMPLING}"
             )
         with np.errstate(all="ignore"):
             steps = loop.crossings(radius)[1] if mu < L and radius else np.empty(0)

@@ -74,8 +74,8 @@ def header(table):
 def test_the_columns():
     three, loop, problem = gmm.heavy_ball(1, 9), gmm.midpoint_heavy_ball(1, 9), gmm.Interval(1, 9)
     mixed, loops = gmm.compare([loop, three], problem), gmm.compare([loop], problem)
-    assert header(mixed)[:7] == ["method", "alpha", "beta", "nu", "rate", "gain", "slycot"]
-    assert header(loops)[:3] == ["method", "rate", "gain"]
+    assert header(mixed)[:8] == ["method", "alpha", "beta", "nu", "rate", "H-inf", "norm", "slycot"]
+    assert header(loops)[:4] == ["method", "rate", "H-inf", "norm"]
     assert "alpha" not in Cells(loops._repr_html_()).texts
     assert list(loops.to_pandas())[:3] == ["name", "rate", "gain"]
     assert mixed.to_pandas()["beta"].isna().tolist() == [True, False]

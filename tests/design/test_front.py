@@ -29,7 +29,7 @@ def test_front_of_each_measure(measure, options):
 
     plot = front.plot()
     np.testing.assert_array_equal(plot.lines[0, 0][0].get_ydata(), front.values)
-    assert measure in plot.axes[0, 0].get_ylabel()
+    assert measure.replace("gain", "H∞ norm") in plot.axes[0, 0].get_ylabel()
     assert "on quadratics" in plot.figure.get_suptitle()
 
 
@@ -37,7 +37,7 @@ def test_a_front_is_a_table():
     front = gmm.pareto_front(0.5, 32, "hb")
     caption, header, _, *rows = repr(front).splitlines()
     assert caption.endswith("12 of its 50 methods")
-    assert header.split() == ["rate", "gain", "alpha", "beta", "nu"]
+    assert header.split() == ["rate", "H∞", "norm", "alpha", "beta", "nu"]
     assert (len(rows), rows[-1].split()[:3]) == (12, ["49", "0.777778", "8"])
     assert front._repr_html_().count("<tr>") == 13
 

@@ -131,7 +131,7 @@ def test_the_limits_themselves_are_accepted():
 
 
 def test_impossible_demands_are_refused_with_the_limit():
-    with pytest.raises(ValueError, match=r"floor 1/sqrt\(2\*mu\) = 0.5"):
+    with pytest.raises(ValueError, match=r"H-infinity norm is 1/sqrt\(2\*mu\) = 0.5"):
         gmm.fastest_method(2, 20, gain=0.49)
     for rate in (0.7, -1):
         with pytest.raises(ValueError, match="best rate of the family 'hb'.* 0.77777"):

@@ -1,6 +1,6 @@
 """Demands on a design, and differential evolution as a search that knows nothing of ours.
 
-``python tests/demands.py COUNT [DELAY]`` compares the two on a larger sample than the tests do.
+``python -m referees.demands COUNT [DELAY]`` compares the two on a larger sample than the tests do.
 """
 
 import math

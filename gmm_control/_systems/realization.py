@@ -31,7 +31,9 @@ def realization(method: AnyMethod, quadratic: Quadratic, output: str) -> tuple[A
         gradient = np.kron(ahead, spectrum.matrix())
         A[: len(driven) * d] += np.kron(driven, gradient)
     if not np.isfinite(A).all():
-        raise ValueError(f"{method} times the Hessian overflows; use a smaller stepsize")
+        raise ValueError(
+            f"{method} times the Hessian overflows; use a smaller stepsize, or scale the cost down"
+        )
     if output == "suboptimality":
         C = np.kron(report, np.sqrt(quadratic.eigenvalues / 2)[:, None] * spectrum.basis.T)
     else:

@@ -112,9 +112,8 @@ def test_undecided_claims_nothing():
     assert certificate.cumulative_bound(0) == certificate.power_bound(0) == math.inf
 
 
-@settings(max_examples=150)
-@given(generators)
-def test_soundness(rng):
+def checked_statuses(rng):
+    """Of the certificates of a random method, each of which must be sound."""
     mu, L = random_spectrum(rng, 2, decades=4)
     method, memory = random_method(rng, L), rng.choice([None, 1, 1, 2])
     diverges = max(abs(gmm.ss(method, [mu, L]).poles())) >= 1
@@ -124,6 +123,18 @@ def test_soundness(rng):
         assert certificate.lower <= certificate.upper
         assert certificate.verify() == (certificate.status != "undecided")
         assert certificate.status == "diverges" or not diverges
+        yield certificate.status
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(15), pytest.param(range(15, 150), marks=pytest.mark.slow)], ids=str
+)
+def test_soundness(seeds):
+    """About one method in seven diverges, and one certificate in 500 is undecided."""
+    found = [status for seed in seeds for status in checked_statuses(np.random.default_rng(seed))]
+    assert found.count("certified") >= 0.7 * len(found)
+    assert found.count("diverges") >= 3
+    assert found.count("undecided") <= 0.05 * len(found)
 
 
 @settings(max_examples=10)
@@ -153,7 +164,7 @@ def test_a_certificate_says_what_it_found():
     for certificate, sentence in [
         (
             gmm.certify_rate(gmm.heavy_ball(1, 25), 1, 25),
-            "HB on [1, 25]: rate 0.667 on quadratics, but a cycle of period 3 on another function",
+            "HB on [1, 25]: the rate is 0.667 on quadratics, but a cycle of period 3 exists on",
         ),
         (gmm.certify_gain(gmm.nesterov(1, 10), 1, 10), "0.707 on quadratics, and at most 0.708 on"),
         (

@@ -153,8 +153,8 @@ def test_it_is_sought_once_and_survives_a_pickle():
 @pytest.mark.parametrize(
     ("method", "title"),
     [
-        (gmm.heavy_ball(1, 10), "the gain 2.635 on a function of the class"),
-        (gmm.nesterov(1, 10), "the gain 0.7071 on a quadratic"),
+        (gmm.heavy_ball(1, 10), "an ℓ₂ gain of 2.635 on a non-quadratic cost"),
+        (gmm.nesterov(1, 10), "an ℓ₂ gain of 0.7071 on a quadratic"),
         (gmm.Method(0.3), "diverges on a quadratic"),
         (gmm.Method(1e40), "diverges on a quadratic"),
     ],

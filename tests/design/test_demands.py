@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import gmm_control as gmm
+from referees import evolved
 from referees.demands import FAMILIES, Demand, random_cap, random_demand
 from referees.support import floor, generators
 
@@ -36,12 +37,12 @@ def test_reference_optima(demand, best):
     assert demand.figure(demand.objective, method) == pytest.approx(best, rel=3e-6)
 
 
-@pytest.mark.parametrize("objective", ["rate", "rate ", "gain", "noise", "margin", "minibatch"])
-def test_differential_evolution_finds_the_same(objective):
-    demand = random_demand(np.random.default_rng(list(objective.encode())), objective.strip(), 2)
+@pytest.mark.parametrize(("objective", "seed", "theirs"), evolved.stored("under_demands"))
+def test_differential_evolution_finds_the_same(objective, seed, theirs):
+    demand = evolved.seeded_demand(objective, seed)
     method = demand.design()
     assert not demand.excess(method)
-    assert -1e-3 < demand.cost(method) - demand.evolve(maxiter=150) < 1e-6
+    assert -1e-3 < demand.cost(method) - theirs < 1e-6
 
 
 @pytest.mark.parametrize("name", ["gain", "noise", "margin", "batch"])

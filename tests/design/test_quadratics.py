@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given
-from scipy.optimize import differential_evolution
 
 import gmm_control as gmm
+from referees import evolved
 from referees.support import EPS, floor, generators
 
 FAMILIES = ["gd", "hb", "nag", "gmm"]
@@ -38,24 +38,9 @@ def test_reference_optima(kappa, rates, parameters):
     assert [best.alpha * kappa, best.beta, best.nu] == pytest.approx(parameters, abs=2e-5)
 
 
-@pytest.mark.parametrize("kappa", [1.5, 20, 1e3, 1e6])
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("power", [0, 0.05, 0.3])
-def test_differential_evolution_finds_nothing_better(kappa, family, power):
+@pytest.mark.parametrize(("kappa", "family", "power", "theirs"), evolved.stored("under_a_gain"))
+def test_differential_evolution_finds_nothing_better(kappa, family, power, theirs):
     cap = floor(1) * kappa**power
-
-    def cost(x):
-        beta = -np.expm1(x[1]) * (family != "gd")
-        nu = {"nag": beta, "gmm": x[2] ** 2}.get(family, 0)
-        found = gmm.parameter_map(x[0] / kappa, beta, nu, [1, kappa])
-        slowness = -np.log(np.maximum(1 - found.rate, 1e-30))
-        return (
-            slowness + 10 * np.clip(np.log(found.gain / cap), 0, 9) + np.maximum(found.rate - 1, 0)
-        )
-
-    bounds = [(1e-3, 4.5), (-math.log(kappa) / 2 - 3, 0), (0, 1.2)]
-    options = {"vectorized": True, "updating": "deferred", "polish": False, "seed": 0, "tol": 0}
-    theirs = math.exp(-differential_evolution(cost, bounds, maxiter=200, **options).fun)
     ours = 1 - gmm.convergence_rate(gmm.fastest_method(1, kappa, cap, family), [1, kappa])
     assert 0.98 * ours <= theirs <= ours * (1 + 1e-8)
 

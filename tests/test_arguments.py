@@ -142,6 +142,7 @@ def plain_fingerprint(function):
     return fingerprint(function(**required(function)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the dashboard is a still picture")
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)

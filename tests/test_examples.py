@@ -31,6 +31,7 @@ def run(name, folder, *arguments):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
 def test_script(name, tmp_path):
     answer, figures = EXPECTED[name]
@@ -40,6 +41,7 @@ def test_script(name, tmp_path):
     assert [picture[..., :3].std() > 0.05 for picture in pictures] == [True] * figures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
 def test_formats(suffix, start, tmp_path):
     run("worst_inputs", tmp_path, "--output", ".", "--format", suffix, "--slides")

@@ -64,6 +64,7 @@ def assert_an_answer_or_a_true_refusal(refusals, function, *arguments):
     assert "nan" not in text
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(extreme, extreme | st.just(0), extreme | st.just(0), extreme, extreme)
 def test_no_nan_and_no_warning_at_any_magnitude(alpha, beta, nu, first, second):

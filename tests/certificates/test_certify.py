@@ -45,6 +45,7 @@ def test_gain_is_tight(tuning, kappa):
         assert certificate.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kappa", [1e8, 1e12, 1e20, 1e100])
 @pytest.mark.parametrize("certify", CERTIFIERS)
 def test_past_the_solvers_reach_nothing_is_wrong(certify, kappa):
@@ -234,6 +235,7 @@ def nonquadratics():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", nonquadratics())
 @pytest.mark.parametrize("certify", [gmm.certify_gain, gmm.matrix_inequality_bound])
 def test_no_trajectory_breaks_a_bound(f, certify):

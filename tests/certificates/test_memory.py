@@ -52,6 +52,7 @@ def test_gradient_descent_stays_tight_at_long_steps(mu, kappa):
         assert certificate.upper < 1.0006 * certificate.lower
 
 
+@pytest.mark.slow
 def test_a_deep_proof_that_fails_gives_way_to_a_shallower_one():
     case = gmm.Method(0.00019869947628927513, 0.970418159638765, 0.48763803485425833), 1, 1e4
     assert gmm.certify_gain(*case).upper < 0.998 * gmm.certify_gain(*case, memory=1).upper

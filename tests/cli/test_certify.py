@@ -44,6 +44,7 @@ def test_bad_flags(flag, message, capsys):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_it_takes_a_constraint_and_shows_the_peak_gain(capsys):
     assert main(["certify", "--mu", "1", "--L", "100", "--constrained", "--json"]) == 0
     data = json.loads(capsys.readouterr().out)

@@ -17,6 +17,7 @@ def certified(method, kappa):
     return rate.upper, gain.upper / floor(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kappa", "family", "at_most"),
     [
@@ -35,6 +36,7 @@ def test_fastest_at_the_floor(kappa, family, at_most):
     assert floors <= 1.002
 
 
+@pytest.mark.slow
 def test_caps_are_met_and_the_two_questions_agree():
     rate, floors = certified(gmm.fastest_method(1, 100, 1.3 * floor(1), objective="convex"), 100)
     assert floors <= 1.3
@@ -52,6 +54,7 @@ def test_without_a_cap_it_is_triple_momentum_and_nothing_is_faster():
         gmm.most_robust_method(1, 100, 0.85, objective="convex")
 
 
+@pytest.mark.slow
 def test_front():
     front = gmm.pareto_front(1, 60, objective="convex", points=3)
     assert len(front.methods) == 3
@@ -79,6 +82,7 @@ def test_progress(capsys, monkeypatch, progress, place, shown):
     assert (captured.out, "certified design" in captured.err) == ("", shown)
 
 
+@pytest.mark.slow
 def test_a_looser_gain_never_gives_a_slower_design():
     """At this kappa the best methods lie in a second valley, beyond Nesterov's."""
     caps = (1, 1.035, 1.1)
@@ -87,6 +91,7 @@ def test_a_looser_gain_never_gives_a_slower_design():
     assert 0.19113 > rates[0] > rates[1] > rates[2] > 1 - 1.5**-0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gain", "noise", "margin"])
 @settings(max_examples=2)
 @given(generators)
@@ -101,6 +106,7 @@ def test_a_looser_cap_never_gives_a_slower_design(name, rng):
     assert 1 - certified(loose, kappa)[0] > 0.999 * (1 - certified(tight, kappa)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kappa", "gain", "speed"), [(1e6, None, 7.696), (1e6, math.inf, 7.94), (1e8, None, 7.885)]
 )
@@ -116,6 +122,7 @@ def test_triple_momentum_is_the_fastest_at_any_kappa(kappa):
     assert fastest == gmm.triple_momentum(1, kappa)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "tight", "loose"), [("noise", 0.15, 0.16), ("margin", 0.5, 0.45)])
 def test_noise_and_margin_are_met_by_certificates(name, tight, loose):
     designs = [
@@ -135,6 +142,7 @@ def test_noise_and_margin_are_met_by_certificates(name, tight, loose):
     assert robust.alpha == pytest.approx(designs[0].alpha, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_delay_is_met_by_certificates():
     late = gmm.delayed(gmm.fastest_method(1, 10, family="nag", objective="convex", delay=1), 1)
     descent = gmm.delayed(gmm.fastest_method(1, 10, family="gd", delay=1), 1)

@@ -45,6 +45,7 @@ def test_differential_evolution_finds_the_same(objective, seed, theirs):
     assert -1e-3 < demand.cost(method) - theirs < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gain", "noise", "margin", "batch"])
 @settings(max_examples=8)
 @given(generators)
@@ -82,6 +83,7 @@ def test_a_larger_family_is_never_slower(rng):
     assert full - 1e-5 <= min(hb, nag) <= max(hb, nag) <= gd + 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kappa", [100, 1e8])
 def test_acceleration_survives_a_delay(kappa):
     late = gmm.delayed(gmm.fastest_method(1, kappa, delay=1), 1)

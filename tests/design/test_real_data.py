@@ -15,6 +15,7 @@ def diabetes():
     return Ridge("diabetes")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["diabetes", "wine", "breast_cancer", "iris"])
 @pytest.mark.parametrize("batch", [8, 32, 128])
 def test_the_recipe_settles_at_the_predicted_level(name, batch):

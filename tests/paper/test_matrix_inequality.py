@@ -62,6 +62,7 @@ def covered_methods(mu, L):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kappa", [1, 1.5, 60, 1e4, 1e8])
 def test_never_worse_than_the_explicit_bounds_whose_certificates_hold(kappa):
     mu, L = 0.3, 0.3 * kappa

@@ -32,6 +32,7 @@ def count_lines(figure):
     return [len(axes.lines) for axes in figure.axes]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theirs", THEIRS)
 @pytest.mark.parametrize("ours", OURS)
 def test_neither_draws_into_the_figure_of_the_other(ours, theirs):

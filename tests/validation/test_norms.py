@@ -122,6 +122,7 @@ def check(reference):
     assert response.exact(reference.omega) == pytest.approx(reference.norm, rel=slack, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_norm_of_the_default_battery(battery, kind):
     for reference in battery:

@@ -1,0 +1,18 @@
+"""What happens when I turn up the stepsize or the momentum?
+
+Try it: the dashboard has a slider for each parameter, and redraws the poles, the frequency response
+and the worst run as you move them. The command `gmm-control explore` opens the same window.
+"""
+
+import warnings
+
+from _output import finish, options
+
+import gmm_control as gmm
+
+folder = options(__doc__).output
+if folder:  # a saved picture needs no screen
+    warnings.filterwarnings("ignore", "the dashboard is a still picture")
+board = gmm.explore(mu=0.5, L=30)
+print(f"The dashboard starts from {board.method.name}, for curvatures from 0.5 to 30.")
+finish(folder, dashboard=board.figure)

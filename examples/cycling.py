@@ -1,8 +1,8 @@
-"""RS-HB is fast and optimally robust on quadratics. Is it safe on other functions?
+"""Robustly stable heavy ball (RS-HB) is fast and robust on quadratics. Is it safe on other costs?
 
-No. Its worst gain over them grows without bound as kappa nears 86, and from there on it cycles for
-ever on some smooth strongly convex function. A certified design converges on that function, as it
-does on every other one.
+No. Its worst l2 gain over the smooth strongly convex costs grows without bound as the condition
+number kappa nears 86. From there on, it cycles for ever on one of those costs. A certified design
+converges on that cost, as it does on every other one.
 """
 
 import matplotlib.pyplot as plt
@@ -35,15 +35,16 @@ run.plot(time, legend_loc="lower left")
 
 kappas = [10, 40, 60, 80] if arguments.quick else [*range(4, 80, 4), 80, 82, 83, 84]
 found = [gmm.certify_gain(gmm.rs_heavy_ball(mu, kappa), mu, kappa) for kappa in kappas]
-floors = np.array([[each.lower, each.attained, each.upper] for each in found]) * np.sqrt(2 * mu)
+gains = np.array([[each.lower, each.attained, each.upper] for each in found]) * np.sqrt(2 * mu)
 onset = next(k for k in range(1, L) if gmm.find_cycle(gmm.rs_heavy_ball(mu, k), mu, k))
 
 growth, axes = plt.subplots(figsize=(8, 5), layout="constrained")
-growth.suptitle("Beyond quadratics, the gain of RS-HB grows until it cycles")
-axes.plot(kappas, floors[:, 2], color=color_of(risky), label="proved for every function")
-axes.plot(kappas, floors[:, 1], "ko", fillstyle="none", label="reached on one function")
-axes.plot(kappas, floors[:, 0], "--", color=color_of(risky), label="on quadratics")
+growth.suptitle("Beyond quadratics, the $\\ell_2$ gain of RS-HB grows until it cycles")
+axes.plot(kappas, gains[:, 2], color=color_of(risky), label="proved for every function")
+axes.plot(kappas, gains[:, 1], "ko", fillstyle="none", label="reached on one function")
+axes.plot(kappas, gains[:, 0], "--", color=color_of(risky), label="on quadratics")
 axes.axvspan(onset, L, color="0.9", label=f"it cycles, from κ = {onset}")
-axes.set(xlabel="κ", ylabel="gain / least possible gain", yscale="log", xlim=(0, L))
+axes.set(xlabel="condition number κ", yscale="log", xlim=(0, L))
+axes.set_ylabel(r"$\ell_2$ gain, divided by the lowest possible H∞ norm")
 axes.legend(loc="upper left")
 finish(arguments.output, cycling=cycling, gain_on_the_class=growth)

@@ -1,8 +1,8 @@
 """Momentum is a feedback loop. How far may the curvature be off before the loop goes unstable?
 
-The method is a controller with an integrator, and the curvature is the gain that closes the loop.
-So the root locus shows the poles for every eigenvalue at once, and the margins say how much room is
-left. They come from `gmm.margins`: `control.margin` overlooks the crossing at z = -1.
+The method is a controller with an integrator, and the curvature is the loop gain. So the root locus
+shows the poles for every curvature at once, and the gain margin and the phase margin say how much
+room is left. They come from `gmm.margins`, since `control.margin` overlooks the crossing at z = -1.
 """
 
 import matplotlib.pyplot as plt
@@ -25,5 +25,5 @@ axes[0].set_ylabel("imaginary part")
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 figure.suptitle("Heavy ball's root locus leaves the circle 2% past L (thick from μ to L, κ = 60)")
 
-print("\nHeavy ball has no margin to spare: underestimate L by 2% and it diverges.")
+print("\nHeavy ball has almost no gain margin: underestimate L by 2% and it diverges.")
 finish(folder, feedback_loop=figure)

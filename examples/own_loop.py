@@ -1,7 +1,8 @@
 """My loop works. Does it still work when the gradient arrives one step late?
 
-It does not. Two repairs come from python-control's root locus: less gain, and a compensator that
-wins back phase, and with it speed. gmm_control judges each on every curvature from mu to L.
+It does not. Two repairs come from python-control's root locus. The first lowers the loop gain. The
+second adds a compensator, which wins back phase and with it speed. gmm_control judges each repair
+on every curvature from mu to L.
 """
 
 import control as ct
@@ -24,11 +25,11 @@ def with_gain_margin(loop: ct.TransferFunction, margin: float = 1.5) -> ct.Trans
     return loop * float(critical / (margin * curvatures.L))
 
 
-# Cancel the pole at 0.5, which costs phase near the crossover, and raise the gain below it.
+# Cancel the pole at 0.5, which costs phase near the crossover, and raise the loop gain below it.
 compensator = (z - 0.5) / z * (z - 0.7) / (z - 0.9)
 loops = {
     "mine": mine,
-    "less gain": with_gain_margin(mine),
+    "scaled down": with_gain_margin(mine),
     "compensated": with_gain_margin(ct.minreal(mine * compensator, verbose=False)),
 }
 
@@ -38,7 +39,8 @@ figure, (before, after, time) = plt.subplots(1, 3, figsize=(12, 5), layout="cons
 for name, loop in loops.items():
     late = gmm.delayed(loop, 1)
     rate, margins = gmm.convergence_rate(late, curvatures), gmm.margins(late, curvatures)
-    print(f"{name:12} rate {rate:.4f}, gain {gmm.hinf_norm(late, curvatures):.4f}, {margins}")
+    norm = gmm.hinf_norm(late, curvatures)
+    print(f"{name:12} rate {rate:.4f}, H-infinity norm {norm:.4f}, {margins}")
     run = gmm.simulate(late, np.linspace(0.5, 30, 20), np.ones(20), 200)
     plot = run.plot(time, label=f"{name}: {rate:.3f}", legend_loc="lower left")
     if ax := {"mine": before, "compensated": after}.get(name):

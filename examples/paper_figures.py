@@ -21,7 +21,7 @@ def panels(title: str, columns: int = 2, size: tuple[float, float] = (10, 4.2)):
 
 
 def table() -> str:
-    """Rate, gain and peak of each tuning. With mu = 1/2 the floor is 1."""
+    """The rate and the H-infinity norm of each tuning. With mu = 1/2 the lowest norm is 1."""
     mu, L = 0.5, 30
     methods = [*gmm.standard_methods(mu, L).values()]
     short = gmm.nesterov(mu, L, alpha=0.5 / L)
@@ -29,9 +29,9 @@ def table() -> str:
     return str(gmm.compare(methods, [mu, L]))
 
 
-def what_the_gain_measures() -> plt.Figure:
-    """The area under the suboptimality is at most the squared gain times the errors' energy."""
-    figure, ax = panels("The gain bounds the area under the suboptimality", 1, (6.4, 4.2))
+def what_the_norm_measures() -> plt.Figure:
+    """The area under the suboptimality is at most the squared norm times the errors' energy."""
+    figure, ax = panels("The H∞ norm bounds the area under the suboptimality", 1, (6.4, 4.2))
     spectrum = [0.5, 3]
     for method in (gmm.heavy_ball(*spectrum), gmm.nesterov(*spectrum)):
         worst = gmm.worst_case_input(method, spectrum, h=0.05)
@@ -100,8 +100,8 @@ def quadratic_experiment() -> plt.Figure:
 
 
 def nonquadratic_experiment(dimension: int, steps: int) -> plt.Figure:
-    """A short run hides most of a slow method's response, and so shows a trade-off in the gain."""
-    figure, ax = panels("Slowing NAG lowers its bound, not its gain in a long run", 1, (8, 4.8))
+    """A short run hides most of a slow method's response, and so shows a false trade-off."""
+    figure, ax = panels("Slowing NAG lowers its bound, not its long-run amplification", 1, (8, 5))
     f = gmm.problems.smooth_nonquadratic(dimension=dimension)
     horizons = [steps // 30, steps // 10, steps // 3, steps]
     for epsilon, marker, color in ((0, "o", "#004D38"), (0.05, "s", "#009E73"), (0.1, "^", "#6C9")):
@@ -111,7 +111,7 @@ def nonquadratic_experiment(dimension: int, steps: int) -> plt.Figure:
         ax.semilogx(horizons, gains, marker=marker, color=color, label=f"ε = {epsilon:.0%}")
         ax.axhline(design.bound, color=color, linestyle="--")
     ax.plot([], [], "--", color="0.4", label="the paper's bound")
-    ax.set(xlabel="steps in the run", ylabel="gain of the worst run found")
+    ax.set(xlabel="steps in the run", ylabel="amplification of the worst errors found")
     ax.legend(loc="lower right")
     return figure
 
@@ -125,7 +125,7 @@ def main() -> None:
     print(text := table())
     finish(
         arguments.output,
-        gain=what_the_gain_measures(),
+        gain=what_the_norm_measures(),
         gradient_descent=gradient_descent(points),
         nesterov_map=momentum_map("Nesterov", points),
         heavy_ball_map=momentum_map("Heavy ball", points),

@@ -58,4 +58,4 @@ figure, panels = plt.subplots(2, figsize=(8.6, 7), sharex=True, layout="constrai
 reports[ct.linfnorm].plot(panels[0])
 reports[norm_by_scipy].plot(panels[1])
 figure.suptitle("Where these solvers fail, the error is far above what rounding explains")
-finish(arguments.output, validate_solvers=figure)
+finish(arguments.output, solver_errors=figure)

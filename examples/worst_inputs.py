@@ -1,6 +1,7 @@
-"""Heavy ball and RS-HB are almost equally fast. What does the worst gradient error do to each?
+"""What does the worst gradient error do to a method?
 
-Each method starts at the minimizer and meets its own worst errors, of unit energy.
+Polyak's heavy ball (HB) and robustly stable heavy ball (RS-HB) have a similar speed. Each starts at
+the minimizer and meets its own worst errors, of unit energy.
 """
 
 import control as ct

@@ -65,6 +65,11 @@ def test_the_page_of_the_command_has_every_subcommand_and_no_other_flags(capsys)
     assert set(flag.findall(page)) <= set(flag.findall("".join(map(help_of, subcommands))))
 
 
+def test_every_image_is_shown_on_a_page():
+    shown = runpy.run_path(str(ROOT / "docs/draw_figures.py"))["shown_images"]()
+    assert {path.name for path in ROOT.glob("docs/images/*")} == shown
+
+
 def test_the_tests_that_the_paper_page_names_exist():
     page = (ROOT / "docs/theory/paper.md").read_text(encoding="utf-8")
     named = set(re.findall(r"`(test_\w+)`", page))

@@ -225,8 +225,8 @@ def multiplicative_noise_level(method: MethodLike, quadratic: CurvaturesLike) ->
 def relative_noise_margin(method: MethodLike, quadratic: CurvaturesLike) -> float:
     """The relative error of the gradient under which a method is sure to converge.
 
-    For any p below this number, the method converges under every sequence of errors with
-    ``|w[k]| <= p |grad f(y[k])|``. So 0.1 means that the gradient may be wrong by anything less
+    For any delta below this number, the method converges under every sequence of errors with
+    ``|w[k]| <= delta |grad f(y[k])|``. So 0.1 means that the gradient may be wrong by anything less
     than 10%. By the small-gain theorem, it is ``1 / hinf_norm`` for the output ``"gradient"``.
 
     Parameters

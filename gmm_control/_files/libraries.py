@@ -1,10 +1,11 @@
 """Calls into the libraries that read binary formats."""
 
 import importlib
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 
 def optional(module: str, purpose: str) -> Any:
@@ -23,8 +24,7 @@ def reading(
 ) -> Iterator[None]:
     """Report as one ValueError the many ways in which the libraries fail on a damaged file."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with np.errstate(all="ignore"):  # unlike a filter of warnings, it holds for one thread
             yield
     except BaseException as error:  # a panic in Rust is no Exception
         if isinstance(error, (KeyboardInterrupt, SystemExit, *passing)):

@@ -1,5 +1,6 @@
 """Workbooks of Excel and LibreOffice, through python-calamine. A sheet is read as a table."""
 
+import inspect
 import re
 from dataclasses import replace
 from functools import partial
@@ -33,7 +34,7 @@ def read_workbook(file: IO[bytes], variable: str | None, layout: Layout, notes: 
     found: dict[str, Variable] = {}
     for name in [name for name in book.sheet_names if name == variable] or book.sheet_names:
         with reading("workbook"):
-            values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            values = _sheet(book, name).to_python(skip_empty_area=False)
         rows = [
             [_text(value, layout.decimal) for value in row] if row.count("") < len(row) else []
             for row in values
@@ -48,6 +49,13 @@ def read_workbook(file: IO[bytes], variable: str | None, layout: Layout, notes: 
     finally:
         if notes.way_out.startswith("if a column") and len(book.sheet_names) > 1:
             notes.way_out += ", after the name of its sheet and a dot"
+
+
+def _sheet(book: Any, name: str) -> Any:
+    """Newer versions of the library warn unless they are told whether to load merged cells."""
+    if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
+        return book.get_sheet_by_name(name, load_merged_cells=False)
+    return book.get_sheet_by_name(name)
 
 
 def _text(value: object, decimal: str | None) -> str:

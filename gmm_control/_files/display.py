@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from .cells import Lines
-from .labels import counts, is_label
+from .labels import counts
 from .numbers import PLAIN_NUMBER, is_number, not_a_number
 
 _SCALE = re.compile(rf"\s*(?:({PLAIN_NUMBER})\s*\*|Common scale factor is\s+({PLAIN_NUMBER}))\s*")
@@ -117,7 +117,7 @@ def _joined_labelled_blocks(lines: Lines, notes: list[str]) -> Lines:
     last = next(widths, 0)
     height = next((k for k, width in enumerate(widths, start=2) if width != last), 0)
     names = [line.split()[0] for _, line in lines[1 - height :]] if height and last else []
-    if not names or not (all(map(is_label, names)) or (names[1:] and counts(names))):
+    if all(map(is_number, names)) and not (names[1:] and counts(names)):
         return lines
     blocks: list[Lines] = []
     for end in range(len(lines), height - 1, -height):

@@ -6,13 +6,17 @@ names the line and the option that decides.
 
 import re
 
-from .numbers import PLAIN_NUMBER, Row, is_number, not_a_number
+from .numbers import PLAIN_NUMBER, Label, Row, is_number, not_a_number
 from .words import CAPTION, CORNER
 
+#: What programs write where they have no number.
+MISSING = re.compile(
+    r"[+-]?(?:nan?|n/a|inf(?:inity)?|null|none|true|false|#.*|[-?.]{1,2})", re.IGNORECASE
+)
 # What stands where a number failed: a missing value, or digits with a slip among them.
 _BROKEN = re.compile(
-    r"[+-]?(?:nan?|n/a|inf(?:inity)?|null|none|true|false|#.*|[-?.]{1,2})"
-    r"|(?!\[,?\d+,?\]$)[(\[{<>~=$+\-.,]*\d[^a-z]*(?:[a-z][^a-z]*){0,2}|[oil][.,]\d+",
+    MISSING.pattern
+    + r"|(?!\[,?\d+,?\]$)[(\[{<>~=$+\-.,]*\d[^a-z]*(?:[a-z][^a-z]*){0,2}|[oil][.,]\d+",
     re.IGNORECASE,
 )
 #: The first entry of a list, stuck to its label, as in "eigenvalues: 0.5".
@@ -34,7 +38,7 @@ HEADING = "; correct it, or set header to true if that line is a heading"
 
 def is_label(cell: str) -> bool:
     """Whether a cell is neither a number nor a failed one."""
-    return not (is_number(cell) or _BROKEN.fullmatch(cell))
+    return isinstance(cell, Label) or not (is_number(cell) or _BROKEN.fullmatch(cell))
 
 
 def counts(cells: list[str]) -> bool:

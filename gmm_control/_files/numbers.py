@@ -49,9 +49,14 @@ class Row(NamedTuple):
         return " ".join(self.cells).strip()
 
 
+class Label(str):
+    """A cell whose place shows that it is a label, whatever it looks like."""
+
+
 def is_number(cell: str) -> bool:
     """Whether `cell` is a number under either decimal mark."""
-    return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell))
+    found = NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell)
+    return found is not None and not isinstance(cell, Label)
 
 
 def plain(cell: str, mark: str) -> str:

@@ -10,6 +10,7 @@ import scipy.sparse
 from . import labels
 from .columns import column_names, named_column, without_words
 from .lists import Parts, require_list
+from .names import with_labels_marked
 from .notes import Notes, counted, listed
 from .numbers import NUMBER, Row, decimal_mark, parsed
 from .shapes import full_matrix, triangle_matrix, triplet_matrix
@@ -47,6 +48,8 @@ def read_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: No
         rows = named_column(rows, layout.column, delimiter, layout.header)
         notes.append(f"column {layout.column!r}")
         return parsed(rows, _mark(rows, delimiter, layout, notes), 1)
+    if not layout.triplets:
+        rows = with_labels_marked(rows, layout.header, layout.index)
     one_column = len(rows[-1].cells) == 2 and labels.is_label(rows[-1].cells[0])
     if not one_column and (names := column_names(rows)):
         notes.way_out = f"if a column holds the eigenvalues, set variable to one of {listed(names)}"

@@ -176,6 +176,16 @@ def has_index(head: Row | None, rows: list[Row]) -> bool:
     return height > 1 and counts(firsts) and width in (2, height + 1)
 
 
+def require_same_order(head: Row, names: list[str]) -> None:
+    """Refuse a table whose rows were sorted without its columns, which `symmetrize` would hide."""
+    columns = head.cells[-len(names) :]
+    if columns != names and sorted(columns) == sorted(names):
+        raise ValueError(
+            f"line {head.line} names the columns in another order than the rows have, so the table "
+            "is not symmetric; sort the rows and the columns alike"
+        )
+
+
 def _names_columns(cells: list[str], count: int) -> bool:
     """Whether the cells are `count` names, after a corner or in a series like a, b or x1, x2."""
     if len(cells) == count + 1:

@@ -38,22 +38,26 @@ def with_labels_marked(rows: list[Row], header: bool | None, index: bool | None)
 
 
 def _named_on_both_sides(head: Row, body: list[Row]) -> list[Row] | None:
-    """The marked rows, if `head` ends in the labels of `body`, which may be a triangle."""
+    """The marked rows, if `head` repeats the labels of `body`, which may be a triangle."""
     margin = next(place for place, cell in enumerate(body[0].cells) if cell)
     # Where spaces part the cells, a label such as "5 m" is all that stands before the square.
     for end in (margin + 1, -len(body)):
         labels = [row.cells[margin:end] for row in body]
         words = list(chain.from_iterable(labels))
-        corner = head.cells[: -len(words)]
+        if not words or words[0] not in head.cells:
+            continue
+        start = head.cells.index(words[0])
+        stop = start + len(words)
         # The first row and column of a symmetric matrix agree too, but meet in a number.
-        if head.cells[len(corner) :] != words or not all(map(is_label, corner)):
+        others = head.cells[:start] + head.cells[stop:]
+        if head.cells[start:stop] != words or not all(map(is_label, others)):
             continue
         names = [" ".join(label) for label in labels]
         plain = len(words) == len(names) and all(map(is_label, names))
         if _are_names(names) and not plain and not all(map(is_number, words)):
             rows = zip(body, labels, strict=True)
             marked = [_marked(row, margin, [label]) for row, label in rows]
-            return [_marked(head, len(corner), labels), *marked]
+            return [_marked(head, start, labels), *marked]
     return None
 
 

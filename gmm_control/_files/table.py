@@ -94,6 +94,8 @@ def _whole_table(rows: list[Row], delimiter: str | None, layout: Layout, notes: 
     matrix = full_matrix(rows, mark, notes)
     if 1 in matrix.shape:
         require_list(parts, delimiter, layout.header, layout.index)
+    elif head and parts.labels and not scipy.linalg.issymmetric(matrix):
+        labels.require_same_order(head, parts.labels)
     return matrix
 
 

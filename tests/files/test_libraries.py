@@ -38,5 +38,5 @@ def test_a_sound_file_is_read_without_a_warning(load, write, recwarn):
     file = io.BytesIO()
     write(file)
     recwarn.clear()
-    assert load(file.getvalue()).L == pytest.approx(3.5 + 1.25**0.5)
+    assert load(file.getvalue()).mu == pytest.approx(3.5 - 1.25**0.5)
     assert not recwarn.list

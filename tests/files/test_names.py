@@ -40,6 +40,7 @@ WRITERS = {
     "quotes": lambda frame: frame.to_csv(quoting=1),
     "lower triangle": lambda frame: frame.where(LOWER).to_csv(),
     "upper triangle": lambda frame: frame.where(LOWER.T).to_csv(),
+    "remarks": lambda frame: frame.assign(note="checked").to_csv(),
     "print": lambda frame: frame.to_string(),
     "markdown": markdown,
     "workbook": workbook,
@@ -100,6 +101,12 @@ def test_damage_does_not_pass_for_labels(refuse, text, message):
 @pytest.mark.parametrize("option", ["header", "index"])
 def test_an_option_overrules_the_place(refuse, option):
     refuse(",1W,6M\n1W,5,1\n6M,1,4\n", "line", **{option: False})
+
+
+@pytest.mark.parametrize("names", [list("abcd"), NAMES["maturities"]])
+def test_rows_in_another_order_than_the_columns_are_not_symmetrized(refuse, names):
+    text = pd.DataFrame(H + 9 * np.eye(4), names, names).iloc[[1, 0, 2, 3]].to_csv()
+    refuse(text, "line 1 names the columns in another order", symmetrize=True)
 
 
 def test_labels_that_are_all_numbers_need_the_options(read):

@@ -28,7 +28,7 @@ myst_heading_anchors = 4
 smartquotes = False
 
 default_role = "py:obj"
-add_module_names = False
+toc_object_entries_show_parents = "hide"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in words
 autosummary_generate = False
@@ -37,12 +37,14 @@ numpydoc_xref_param_type = True
 # Only our own classes become links. numpydoc's defaults point into manuals on the network.
 numpydoc_xref_ignore = "all"
 numpydoc_xref_aliases = {word: word for word in DEFAULT_LINKS} | {
-    name: f"~{module.__name__}.{name}"
+    name: f"{module.__name__}.{name}"
     for module in (gmm_control, gmm_control.results)
     for name in module.__all__
     if name[0].isupper()
 }
 
 html_theme = "furo"
-html_title = f"{project} {release}"
+html_title = project
+html_static_path = ["_site/static"]
+html_css_files = ["site.css"]
 html_copy_source = False

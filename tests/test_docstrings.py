@@ -3,6 +3,8 @@
 import doctest
 import inspect
 import re
+import runpy
+from pathlib import Path
 
 import control as ct
 import numpy as np
@@ -12,6 +14,7 @@ import gmm_control as gmm
 
 PUBLIC = [getattr(gmm, name) for name in gmm.__all__]
 CLASSES = [item for item in PUBLIC if isinstance(item, type)]
+shown_members = runpy.run_path(str(Path(__file__).parents[1] / "docs/_site/entries.py"))["members"]
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -42,3 +45,11 @@ def test_every_argument_the_result_and_an_example_are_given(item):
     assert listed == set(inspect.signature(item).parameters)
     assert isinstance(item, type) or sections["Returns"].strip()
     assert ">>> " in sections["Examples"]
+
+
+@pytest.mark.parametrize("name", gmm.results.__all__)
+def test_a_result_describes_its_attributes_and_its_methods(name):
+    """The reference has nothing else to show."""
+    kind = getattr(gmm.results, name)
+    assert any("Attributes\n" in (base.__doc__ or "") for base in kind.__mro__)
+    assert [key for key in shown_members(kind) if not inspect.getdoc(getattr(kind, key))] == []

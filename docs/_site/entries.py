@@ -16,6 +16,9 @@ from typing import Any
 import gmm_control
 
 REQUEST = re.compile(r"<!-- entries: (.*?) -->")
+#: The section of a docstring, up to the next one; and the names that head an item in it.
+ATTRIBUTES = re.compile(r"^Attributes\n-+\n(.*?)(?=^\w[\w ]*\n-+$|\Z)", re.MULTILINE | re.DOTALL)
+HEADING = re.compile(r"^\w+(?:, \w+)*", re.MULTILINE)
 
 
 def public_names() -> dict[str, Any]:
@@ -42,7 +45,13 @@ def requested(page: str) -> list[str]:
 
 
 def members(kind: type) -> list[str]:
-    """The methods and properties of a class, without those that it has from another library."""
+    """The methods and properties of a class that get an entry of their own.
+
+    Those that it has from another library get none. Nor does a property that the class lists among
+    its attributes, unless its own docstring has more than one line to add.
+    """
+    section = "".join(ATTRIBUTES.findall(inspect.getdoc(kind) or ""))
+    listed = ", ".join(HEADING.findall(section)).split(", ")
     found = {
         name: member
         for base in reversed(kind.__mro__)
@@ -54,6 +63,7 @@ def members(kind: type) -> list[str]:
         for name, member in found.items()
         if not name.startswith("_")
         and (inspect.isroutine(member) or isinstance(member, property | cached_property))
+        and (name not in listed or "\n" in (inspect.getdoc(member) or ""))
     ]
 
 

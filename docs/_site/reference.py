@@ -8,7 +8,7 @@ from typing import Any
 from unittest import mock
 
 from docutils import nodes
-from entries import REQUEST, members, public_names, requested
+from entries import ATTRIBUTES, HEADING, REQUEST, members, public_names, requested
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -25,6 +25,7 @@ _MODULES = ("gmm_control", "gmm_control.results", "gmm_control.problems")
 def setup(app: Sphinx) -> dict[str, Any]:
     """Sphinx calls this."""
     app.connect("source-read", _fill)
+    app.connect("autodoc-process-docstring", _mark_attributes, priority=400)  # before numpydoc
     app.connect("doctree-read", _link_names_in_pages)
     app.connect("missing-reference", _resolve_short_name)
     app.connect("env-check-consistency", _require_every_name)
@@ -77,12 +78,30 @@ def _help(subcommand: str) -> str:
     return f"```text\n{printed.getvalue()}```"
 
 
+def _mark_attributes(
+    app: Sphinx, what: str, name: str, item: Any, options: Any, lines: list[str]
+) -> None:
+    """Put a dot before the name of each attribute.
+
+    Without it, numpydoc replaces the description of a property by the first sentence of its own.
+    """
+
+    def with_dots(heading: re.Match[str]) -> str:
+        return "." + heading[0].replace(", ", ", .")
+
+    def marked(section: re.Match[str]) -> str:
+        return section[0].replace(section[1], HEADING.sub(with_dots, section[1]))
+
+    lines[:] = ATTRIBUTES.sub(marked, "\n".join(lines)).split("\n")
+
+
 def _link_names_in_pages(app: Sphinx, tree: nodes.document) -> None:
     """Turn a public name in a page's inline code into a link to its entry."""
     public = public_names()
     for code in list(tree.findall(nodes.literal)):
         name = code.astext().removeprefix("gmm.").partition("(")[0]
-        is_public = any(f"{module}.{name}" in public for module in _MODULES)
+        owner = name.partition(".")[0]  # of a method, as in Method.from_sgd
+        is_public = any(f"{module}.{key}" in public for module in _MODULES for key in (name, owner))
         if is_public and isinstance(code.parent, nodes.paragraph):
             link = addnodes.pending_xref(refdomain="py", reftype="obj", reftarget=name)
             link["refdoc"] = app.env.docname

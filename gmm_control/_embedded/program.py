@@ -1,123 +1,101 @@
-"""The quadratic program of a predictive controller, with bounds on the rounding of its matrices.
+"""The convex program that a controller solves at each sample, for the parameters p of that sample.
 
-With the states eliminated, half the cost is ``U' H U / 2 + (F x)' U`` and a term in x alone, where
-U holds the inputs of the whole horizon, and lies in a box. Only the linear term depends on x, so H
-fixes the speed of a first-order method for all states (Richter, Jones and Morari, 2012).
-
-Rounding is bounded entry by entry, so the units of the states do not matter. A sum of n products is
-off by at most n roundings of the sum of their moduli, in any order (Higham, 2002,
-"Accuracy and stability of numerical algorithms").
+It is to minimize ``v' H v / 2 + (F p)' v`` over a box. Only the linear term depends on p, so H
+fixes the speed of a first-order method for all parameters (Richter, Jones and Morari, 2012).
 """
 
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .._base.checks import EPS, Array
-from .._curvature.quadratic import Quadratic
+from .._base.checks import Array
+from .rounding import Enclosure, eigenvalues_above, norm, spectrum_margin
 
-#: The relative error of one operation. The 1% covers products of errors, and the bounds' own.
-ROUNDOFF = 1.01 * EPS / 2
 #: The proofs are badly conditioned where mu is nearly L. This much room costs two or three steps.
-_LEAST_KAPPA = 1.03
-#: The way on from a large condition number.
-CONDITIONING = (
-    "shorten horizon, above all if sys is unstable, or raise R, or scale the inputs to like effect"
-)
+LEAST_KAPPA = 1.03
 
 
 @dataclass(frozen=True, eq=False)
-class BoxProgram:
-    """Minimize ``U' hessian U / 2 + (linear x)' U`` over ``lower <= U <= upper``.
+class Answer:
+    """What is asked of a solver: `moves` vectors in a row, of which C returns the first.
 
-    U is u[0], then u[1], and so on. The eigenvalues of `hessian` lie between `mu` and `L`. Each
-    entry of a matrix is within that of its ``_error`` of what exact arithmetic would give.
+    Each lies between `lower` and `upper`. The errors of all entries, each over its `tolerance`,
+    must have a 2-norm of 1 at most. The bounds on errors in this package are such norms, so they
+    are said to be *in tolerances*.
     """
 
-    hessian: Array
-    hessian_error: Array
-    linear: Array
-    linear_error: Array
     lower: Array
     upper: Array
-    quadratic: Quadratic
-    mu: float
-    L: float
-    horizon: int
-    reference: bool = False
+    tolerance: float | Array
+    moves: int = 1
 
     @property
-    def variables(self) -> int:
-        """The length of U."""
-        return len(self.hessian)
+    def outputs(self) -> int:
+        """The length of one move."""
+        return len(self.lower)
 
-    @property
-    def inputs(self) -> int:
-        """The length of u[0]."""
-        return self.variables // self.horizon
-
-    @property
-    def magnitude(self) -> Array:
-        """The largest modulus of each entry of U."""
-        return np.maximum(abs(self.lower), abs(self.upper))
-
-    @property
-    def centre(self) -> Array:
-        """Where the iteration starts."""
-        return (self.lower + self.upper) / 2
+    def each(self, values: Array | float) -> Array:
+        """The values of one move, repeated for all moves."""
+        return np.tile(np.broadcast_to(values, self.outputs), self.moves)
 
     @cached_property
-    def radius(self) -> float:
-        """How far the optimum can be from `centre`."""
-        return norm(np.maximum(self.upper - self.centre, self.centre - self.lower))
+    def weights(self) -> Array:
+        """What turns the error of each entry into tolerances."""
+        return 1 / self.each(self.tolerance)
 
     @cached_property
     def diagonal(self) -> float:
-        """Of the box. No error can be larger."""
-        return norm(self.upper - self.lower)
+        """Of the box, in tolerances. No error can be larger."""
+        return norm(self.weights * self.each(self.upper - self.lower))
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticProgram:
+    """Minimize ``v' hessian v / 2 + (linear p)' v`` within the bounds of the `answer`.
+
+    A method runs on ``v / scale``. In those variables the curvatures lie between `mu` and `L`.
+    A refusal that is due to their ratio ends with the `advice`.
+    """
+
+    hessian: Enclosure
+    linear: Enclosure
+    answer: Answer
+    scale: Array
+    mu: float
+    L: float
+    advice: str
+
+    @property
+    def variables(self) -> int:
+        """The length of v."""
+        return len(self.scale)
+
+    @property
+    def parameters(self) -> int:
+        """The length of p."""
+        return self.linear.value.shape[1]
 
     @cached_property
-    def optimum_error(self) -> float:
-        """How far the rounding of `hessian` moves the optimum: the gradient's change, over mu."""
-        return norm(self.hessian_error @ self.magnitude) / self.mu
-
-    def with_reference(self) -> "BoxProgram":
-        """The same for ``x - xd`` and ``u - ud``, with (xd, ud, x) in the place of x."""
-        held = np.tile(np.eye(self.inputs), (self.horizon, 1))
-        rounding = self.horizon * ROUNDOFF * abs(self.hessian)
-        linear = [-self.linear, -self.hessian @ held, self.linear]
-        error = [self.linear_error, (self.hessian_error + rounding) @ held, self.linear_error]
-        return replace(
-            self, linear=np.hstack(linear), linear_error=np.hstack(error), reference=True
-        )
+    def sensitivity(self) -> float:
+        """The error of the answer in tolerances, for each unit of error of ``v / scale``."""
+        return float((self.answer.weights * self.scale).max())
 
 
-def norm(vector: Array) -> float:
-    """The 2-norm, rounded up."""
-    return float(np.hypot.reduce(abs(vector))) * (1 + 2 * vector.size * EPS)
-
-
-def decimals(matrix: Array) -> Array:
-    """The same numbers, exactly, as an array of `Decimal`."""
-    return np.vectorize(Decimal.from_float, [object])(matrix)
-
-
-def enclose_spectrum(hessian: Array) -> tuple[float, float]:
-    """Bounds on all eigenvalues. The eigensolver proposes them, and two factorizations check them.
-
-    If Cholesky's method ends on a matrix, no eigenvalue is below ``-(d + 1)`` roundings of the
-    trace (Higham, 2002).
-    """
-    d = len(hessian)
-    least, largest = np.linalg.eigvalsh(hessian)[[0, -1]].tolist()
-    margin = 2 * (d + 4) * ROUNDOFF * d * largest
+def box_program(
+    hessian: Enclosure, linear: Enclosure, answer: Answer, advice: str
+) -> QuadraticProgram:
+    """The program for a positive definite `hessian` and finite bounds."""
+    hessian, linear = hessian.in_floats(), linear.in_floats()
+    scale = np.ones(len(hessian.value))
+    scaled = scale[:, None] * hessian.value * scale
+    least, largest = np.linalg.eigvalsh(scaled)[[0, -1]].tolist()
+    margin = spectrum_margin(len(scaled), largest)
     if least <= 4 * margin:
         raise ValueError(
             f"the condition number of this problem is above {largest / (4 * margin):.0e}, which "
-            f"floats cannot hold; {CONDITIONING}"
+            f"floats cannot hold; {advice}"
         )
-    np.linalg.cholesky(hessian - (least - margin) * np.eye(d))
-    np.linalg.cholesky((largest + margin) * np.eye(d) - hessian)
-    return least - 2 * margin, max(largest + 2 * margin, _LEAST_KAPPA * least)
+    mu = eigenvalues_above(scaled, least, margin)
+    L = max(-eigenvalues_above(-scaled, -largest, margin), LEAST_KAPPA * least)
+    return QuadraticProgram(hessian, linear, answer, scale, mu, L, advice)

@@ -1,28 +1,31 @@
-"""The errors of a controller at a sample of states, to set beside the proved ones."""
+"""The errors of a solver at a sample of parameters, to set beside the proved ones."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from .._base.checks import Array
-from .floats import FloatSolver
-from .integers import Solver
+from .arithmetic import DOUBLE
+from .solver import Solver
 
 #: Enough to show the spread, and few enough to tell the curves apart.
-_STATES = 24
+_SAMPLES = 24
 #: Without bounds, the largest input would be from the first to the last of these times the bounds.
-_DEMANDS = np.geomspace(0.3, 30, _STATES)
+_DEMANDS = np.geomspace(0.3, 30, _SAMPLES)
 
 
-def errors_seen(solver: Solver, floats: FloatSolver) -> Array:
-    """The distance to the optimum, with a row for each state and a column for each step."""
-    problem = floats.problem
-    states = np.random.default_rng(0).standard_normal((_STATES, problem.linear.shape[1]))
-    unbounded = abs(np.linalg.solve(problem.hessian, problem.linear @ states.T)).max(axis=0)
-    largest = min(solver.max_state, floats.max_state) / 2
-    errors = np.empty((_STATES, solver.steps + 1))
-    for row, x, size, demand in zip(errors, states, unbounded, _DEMANDS, strict=True):
-        x = x * min(demand * problem.magnitude.max() / (size or 1), largest / abs(x).max())
-        optimum = next(islice(floats.iterates(x), 3 * floats.steps, None))
-        row[:] = [np.linalg.norm(U - optimum) for U in islice(solver.iterates(x), len(row))]
+def errors_seen(solver: Solver) -> Array:
+    """In tolerances, with a row for each sample and a column for each step."""
+    routine, program = solver.routine, solver.program
+    double = replace(routine, arithmetic=DOUBLE, formats=None)
+    samples = np.random.default_rng(0).standard_normal((_SAMPLES, program.parameters))
+    unbounded = np.linalg.solve(program.hessian.value, program.linear.value @ samples.T)
+    errors = np.empty((_SAMPLES, solver.steps + 1))
+    for row, p, size, demand in zip(errors, samples, abs(unbounded.T), _DEMANDS, strict=True):
+        wanted = demand * double.largest_now.max() / (size.max() or 1)
+        p = p * min(wanted, (solver.limits / abs(p)).min() / 2)
+        optimum = double.answer(next(islice(double.iterates(p), 3 * solver.steps, None)))
+        answers = map(routine.answer, islice(routine.iterates(routine.read(p)), len(row)))
+        row[:] = [np.linalg.norm(program.answer.weights * (U - optimum)) for U in answers]
     return errors

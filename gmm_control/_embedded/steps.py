@@ -12,7 +12,8 @@ from .._curvature.interval import Interval
 from .._method.linear import label
 from .._method.momentum import Method
 from .._method.tunings import standard_methods
-from .program import CONDITIONING, BoxProgram
+from .budget import Budget
+from .program import QuadraticProgram
 
 #: For each sample. It is met at a condition number of about 2e7, where floats begin to fail too.
 _MOST_STEPS = 100_000
@@ -27,9 +28,9 @@ class Choice(NamedTuple):
     steps: int
 
 
-def candidates(method: object, problem: BoxProgram) -> list[Method]:
+def candidates(method: object, program: QuadraticProgram) -> list[Method]:
     """What the argument `method` allows. Triple momentum is first, as it mostly wins."""
-    curvatures = problem.mu, problem.L
+    curvatures = program.mu, program.L
     if method is None:
         standard = standard_methods(*curvatures)
         return [standard.pop("triple_momentum"), *standard.values()]
@@ -43,16 +44,15 @@ def candidates(method: object, problem: BoxProgram) -> list[Method]:
     return [method]
 
 
-def fastest(methods: list[Method], problem: BoxProgram, distance: float) -> Choice:
-    """The one of `methods` with the fewest proved steps to within `distance` of the optimum."""
-    reduction = distance / max(problem.radius, distance)
+def fastest(methods: list[Method], program: QuadraticProgram, reduction: float) -> Choice:
+    """The one of `methods` with the fewest proved steps to shrink the distance by `reduction`."""
     best = None
     fewest = _MOST_STEPS + 1
     for method in methods:
         to_beat = reduction ** (1 / (fewest - 1))  # no constant is below 1
-        if convergence_rate(method, Interval(problem.mu, problem.L)) >= to_beat:
+        if convergence_rate(method, Interval(program.mu, program.L)) >= to_beat:
             continue
-        certificate = certify_rate(method, problem.mu, problem.L, constrained=True, memory=1)
+        certificate = certify_rate(method, program.mu, program.L, constrained=True, memory=1)
         steps = certificate.iterations(reduction) if certificate.upper < to_beat else fewest
         if steps < fewest:
             fewest = max(int(steps), 1)
@@ -60,7 +60,7 @@ def fastest(methods: list[Method], problem: BoxProgram, distance: float) -> Choi
         if fewest == 1:
             break
     if best is None:
-        raise _no_proof(methods, problem)
+        raise _no_proof(methods, program)
     return best
 
 
@@ -69,28 +69,28 @@ def longer_runs(steps: int) -> list[int]:
     return sorted({math.ceil(factor * steps) for factor in (1, 1.125, 1.25, 1.5, 2)})
 
 
-def envelope_for(
-    method: Method, problem: BoxProgram, steps: int, error: float, tolerance: float
-) -> Envelope:
+def envelope_for(budget: Budget, steps: int, error: float) -> Envelope:
     """One proof for the start and for all gradient errors, best after `steps` and for `error`.
 
     Each such proof holds for errors of any size. Where `error` dwarfs the start, the solver can
     fail, so then the proof is tuned for errors that cost the tolerance, or a share of it.
     """
-    at_tolerance = problem.mu * tolerance
+    method, program = budget.routine.method, budget.routine.program
+    tolerance = 1 / program.sensitivity
+    at_tolerance = program.mu * tolerance
     for tuned_for in (error, at_tolerance, _SMALL_SHARE * at_tolerance):
-        ratio = tuned_for / max(problem.radius, tolerance)
-        found = envelope_under_errors(method, problem.mu, problem.L, steps, ratio, constrained=True)
+        ratio = tuned_for / max(budget.radius, tolerance)
+        found = envelope_under_errors(method, program.mu, program.L, steps, ratio, constrained=True)
         if found is not None:
             return found
-    raise _no_proof([method], problem)
+    raise _no_proof([method], program)
 
 
-def _no_proof(methods: list[Method], problem: BoxProgram) -> ValueError:
+def _no_proof(methods: list[Method], program: QuadraticProgram) -> ValueError:
     cause = (
         f"proved to reach the tolerance within the limit of {_MOST_STEPS:,} steps, at the "
-        f"condition number {problem.L / problem.mu:.3g}"
+        f"condition number {program.L / program.mu:.3g}"
     )
     if len(methods) > 1:
-        return ValueError(f"no method is {cause}; {CONDITIONING}")
-    return ValueError(f"{label(methods[0])} is not {cause}; leave method out, or {CONDITIONING}")
+        return ValueError(f"no method is {cause}; {program.advice}")
+    return ValueError(f"{label(methods[0])} is not {cause}; leave method out, or {program.advice}")

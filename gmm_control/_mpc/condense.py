@@ -1,22 +1,16 @@
 """From a plant and its weights to the quadratic program, with bounds on all rounding."""
 
-from decimal import Context, localcontext
+from decimal import localcontext
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.checks import Array
-from .._curvature.quadratic import Quadratic
-from .._embedded.program import ROUNDOFF, BoxProgram, decimals, enclose_spectrum
+from .._embedded.rounding import DECIMALS, FEW_PRODUCTS, FINER, ROUNDOFF, Enclosure, decimals
 
 #: Within this factor of 1, products of the data do not overflow, and underflow is past notice.
 _RANGE = 1e100
-#: About so many products of decimals take a second. Larger problems are condensed in floats.
-_CHEAP = 5_000_000
-#: Decimals of so many digits round off less than this share of what floats do.
-DIGITS = 38
-_FINER = 1e-20
 
 
 class _Responses(NamedTuple):
@@ -28,8 +22,8 @@ class _Responses(NamedTuple):
 
 def condense(
     A: Array, B: Array, Q: Array, R: Array, P: Array, lower: Array, upper: Array, horizon: int
-) -> BoxProgram:
-    """The problem for the weights Q and R at each step, and P at the end."""
+) -> tuple[Enclosure, Enclosure]:
+    """H and F for the weights Q and R at each step, and P at the end."""
     with np.errstate(all="ignore"):
         responses = _predict(A, B, horizon)
         sizes, errors = _prediction_bounds(A, B, responses)
@@ -43,21 +37,26 @@ def condense(
             f"the predicted cost overflows, with terms above {_RANGE:g}; shorten horizon if sys is "
             "unstable, or scale the weights down"
         )
-    if linear.size * (len(A) * horizon + 2 * len(hessian)) + responses.free.size * len(A) < _CHEAP:
+    if (
+        linear.size * (len(A) * horizon + 2 * len(hessian)) + responses.free.size * len(A)
+        < FEW_PRODUCTS
+    ):
         hessian, linear = _with_more_digits(A, B, Q, P, horizon)
-        hessian_error = _FINER * hessian_error + 3 * ROUNDOFF * abs(hessian)
-        linear_error = _FINER * linear_error + ROUNDOFF * abs(linear)
+        hessian_error = FINER * hessian_error + 3 * ROUNDOFF * abs(hessian)
+        linear_error = FINER * linear_error + ROUNDOFF * abs(linear)
     hessian = (hessian + hessian.T) / 2 + effort
     hessian_error += ROUNDOFF * abs(effort)
     if max(abs(lower).max(), abs(upper).max()) > _RANGE or hessian.max() < 1 / _RANGE:
         raise ValueError(
             f"bounds above {_RANGE:g} and weights below {1 / _RANGE:g} are out of range; scale them"
         )
-    mu, L = enclose_spectrum(hessian)
-    box = np.tile(lower, horizon), np.tile(upper, horizon)
-    return BoxProgram(
-        hessian, hessian_error, linear, linear_error, *box, Quadratic(hessian), mu, L, horizon
-    )
+    return Enclosure(hessian, hessian_error), Enclosure(linear, linear_error)
+
+
+def with_reference(hessian: Enclosure, linear: Enclosure, inputs: int) -> Enclosure:
+    """F for ``x - xd`` and ``u - ud``, with (xd, ud, x) in the place of x."""
+    held = np.tile(np.eye(inputs), (len(hessian.value) // inputs, 1))
+    return Enclosure.joined([-linear, hessian @ Enclosure.exact(-held), linear], axis=1)
 
 
 def _predict(A: Array, B: Array, horizon: int) -> _Responses:
@@ -88,7 +87,7 @@ def _prediction_bounds(A: Array, B: Array, responses: _Responses) -> tuple[_Resp
 
 def _with_more_digits(A: Array, B: Array, Q: Array, P: Array, horizon: int) -> tuple[Array, Array]:
     """The same products in decimals. It matters where they cancel, as in a companion form."""
-    with localcontext(Context(DIGITS)):
+    with localcontext(DECIMALS):
         A, B, Q, P = map(decimals, (A, B, Q, P))
         responses = _predict(A, B, horizon)
         hessian, linear = _weigh(responses, responses, Q, P)

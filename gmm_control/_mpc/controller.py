@@ -1,8 +1,7 @@
 """Predictive control as a system of python-control."""
 
-import itertools
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import control as ct
@@ -15,42 +14,50 @@ from .._base.display import printable
 from .._base.signals import numbered, system_name
 from .._certificates.questions.rate import RateCertificate
 from .._curvature.quadratic import Quadratic
-from .._embedded.c_source import digits, double_source, integer_source, multiplications
-from .._embedded.floats import FloatSolver, float_solver
-from .._embedded.integers import IntegerSolver, Solver, integer_solver
+from .._embedded.floats import double_solver
+from .._embedded.integers import fraction_bits, integer_bits, shared_format_solver
+from .._embedded.program import Answer, box_program
 from .._embedded.seen import errors_seen
-from .._embedded.steps import candidates
+from .._embedded.solver import Solver
+from .._embedded.text import digits
 from .._method.linear import label
 from .._method.momentum import Method
 from .._plots.step_count import plot_step_count
 from .._systems.keywords import checked_keywords
 from . import arguments
-from .condense import condense
+from .condense import condense, with_reference
+from .firmware import c_module
 from .riccati import riccati_weight
+
+_CONDITIONING = (
+    "shorten horizon, above all if sys is unstable, or raise R, or scale the inputs to like effect"
+)
 
 
 class _Controller(ct.NonlinearIOSystem):
     """A static system from the state to the first input, in either arithmetic."""
 
-    def __init__(self, solver: Solver, floats: FloatSolver, **keywords: Any) -> None:
+    def __init__(self, solver: Solver, floats: Solver, reference: bool, **keywords: Any) -> None:
         super().__init__(self._no_state, self._first_input, states=0, **keywords)
         self._solver = solver
         self._floats = floats
+        self._reference = reference
+        self._answer = solver.program.answer
 
     @property
     def steps(self) -> int:
         """The steps of the method for each sample."""
         return self._solver.steps
 
-    @property
+    @cached_property
     def quadratic(self) -> Quadratic:
         """The Hessian of half the cost, in the inputs of the whole horizon."""
-        return self._floats.problem.quadratic
+        return Quadratic(self._floats.program.hessian.value)
 
     @property
     def method(self) -> Method:
         """The method that runs."""
-        return self._floats.method
+        return self._floats.routine.method
 
     @property
     def certificate(self) -> RateCertificate:
@@ -81,10 +88,9 @@ class _Controller(ct.NonlinearIOSystem):
         >>> controller.solve(3).round(3).tolist()
         [[-1.0, -1.0, -0.618, -0.236]]
         """
-        problem = self._floats.problem
-        name = "x, which holds xd, ud and the state," if problem.reference else "x"
-        state = checks.vector(name, x, problem.linear.shape[1])
-        return _solve(self._solver, state.tobytes()).reshape(problem.horizon, -1).T.copy()
+        name = "x, which holds xd, ud and the state," if self._reference else "x"
+        state = checks.vector(name, x, self.ninputs)
+        return _solve(self._solver, state.tobytes()).reshape(self._answer.moves, -1).T.copy()
 
     def to_c(self, name: str = "mpc") -> str:
         """The controller as one file of C99, with no allocation and no call of a library.
@@ -108,14 +114,12 @@ class _Controller(ct.NonlinearIOSystem):
         >>> "int valve_solve(const double *x, double *u)" in controller.to_c("valve")
         True
         """
-        if isinstance(self._solver, IntegerSolver):
-            return integer_source(self._solver, name)
-        return double_source(self._solver, name)
+        return c_module(self._solver, name, self._reference).source()
 
     def plot(self, ax: Any = None, **kwargs: Any) -> ct.ControlPlot:
         """The proved error against the steps, beside the errors at a seeded sample of states."""
-        proved = np.array([self._solver.proved_error(k) for k in range(self.steps + 1)])
-        seen = errors_seen(self._solver, self._floats)
+        proved = self._answer.tolerance * self._solver.errors
+        seen = self._answer.tolerance * errors_seen(self._solver)
         name = label(self.method)
         return plot_step_count(proved, seen, self._promise(), name, ax, kwargs)
 
@@ -126,16 +130,15 @@ class _Controller(ct.NonlinearIOSystem):
         return f"{ct.iosys_repr(self, 'info')}\n{self._summary()}"
 
     def _promise(self) -> tuple[str, float]:
-        return "tolerance", self._floats.tolerance
+        return "tolerance", float(self._answer.tolerance)
 
     def _summary(self) -> str:
-        problem = self._floats.problem
         return (
-            f"horizon {problem.horizon}, {problem.variables} variables, "
-            f"kappa = {problem.quadratic.kappa:.4g}\n"
+            f"horizon {self._answer.moves}, {self._solver.program.variables} variables, "
+            f"kappa = {self.quadratic.kappa:.4g}\n"
             f"{self.steps:,} step{'s' * (self.steps > 1)} of {printable(label(self.method))} and "
-            f"{multiplications(self._solver):,} multiplications for each sample\n"
-            f"within {digits(self._solver.proved_error(self.steps))} of the optimal inputs"
+            f"{self._solver.multiplications:,} multiplications for each sample\n"
+            f"within {digits(self._solver.error * self._answer.tolerance)} of the optimal inputs"
         )
 
     def _no_state(self, time: float, state: Array, x: Array, params: object) -> Array:
@@ -147,7 +150,7 @@ class _Controller(ct.NonlinearIOSystem):
 
 @lru_cache(maxsize=4)  # python-control asks some six times a sample, for two different states
 def _solve(solver: Solver, state: bytes) -> Array:
-    return next(itertools.islice(solver.iterates(np.frombuffer(state)), solver.steps, None))
+    return solver.solve(np.frombuffer(state))
 
 
 class FixedPointController(_Controller):
@@ -167,22 +170,20 @@ class FixedPointController(_Controller):
         As in floats.
     """
 
-    _solver: IntegerSolver
-
     @property
     def fraction_bits(self) -> int:
         """States and inputs are whole multiples of ``2**-fraction_bits``."""
-        return self._solver.fraction_bits
+        return fraction_bits(self._solver.routine.units.outputs)[0]
 
     @property
     def integer_bits(self) -> int:
         """The bits before the point that the largest word needs, beside its sign."""
-        return self._solver.integer_bits
+        return integer_bits(self._solver.routine)
 
     @property
     def error_bound(self) -> float:
         """The proved distance to the optimal inputs, with all rounding."""
-        return self._solver.proved_error(self.steps)
+        return float(self._solver.error * self._answer.tolerance)
 
     def _promise(self) -> tuple[str, float]:
         return "error bound", self.error_bound
@@ -190,7 +191,7 @@ class FixedPointController(_Controller):
     def _summary(self) -> str:
         return (
             f"{super()._summary()}, with {self.integer_bits} integer and {self.fraction_bits} "
-            f"fraction bits, for states up to {self._solver.max_state:g}"
+            f"fraction bits, for states up to {self._solver.limits[0]:g}"
         )
 
 
@@ -241,8 +242,9 @@ class PredictiveController(_Controller):
         if fraction_bits is not None:
             fraction_bits = checks.count("fraction_bits", fraction_bits, least=0)
         return FixedPointController(
-            integer_solver(self._floats, max_state, fraction_bits),
+            shared_format_solver(self._floats, np.full(self.ninputs, max_state), fraction_bits),
             self._floats,
+            self._reference,
             name=f"{self.name}_fixed",
             inputs=self.input_labels,
             outputs=self.output_labels,
@@ -346,11 +348,12 @@ def mpc(
     else:
         P = arguments.weight("terminal", terminal, n)
 
-    problem = condense(A, B, Q, R, P, lower, upper, horizon)
+    hessian, linear = condense(A, B, Q, R, P, lower, upper, horizon)
     if reference:
-        problem = problem.with_reference()
-    solver = float_solver(problem, candidates(method, problem), tolerance)
-    return PredictiveController(solver, solver, dt=sys.dt, **keywords)
+        linear = with_reference(hessian, linear, m)
+    answer = Answer(lower, upper, tolerance, horizon)
+    solver = double_solver(box_program(hessian, linear, answer, _CONDITIONING), method)
+    return PredictiveController(solver, solver, reference, dt=sys.dt, **keywords)
 
 
 def _names(sys: ct.StateSpace, reference: bool) -> dict[str, Any]:

@@ -5,14 +5,13 @@ tolerance allows. So Newton's method refines it, from a residual that is compute
 """
 
 import warnings
-from decimal import Context, localcontext
+from decimal import localcontext
 
 import numpy as np
 from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
 from .._base.checks import EPS, Array
-from .._embedded.program import decimals
-from .condense import DIGITS
+from .._embedded.rounding import DECIMALS, decimals
 
 #: Each doubles the digits, so these reach the last one from an answer that has barely any.
 _NEWTON_STEPS = 8
@@ -58,7 +57,7 @@ def _refined(A: Array, B: Array, Q: Array, R: Array, P: Array) -> Array | None:
 def _residual(*matrices: Array) -> Array:
     """The error of K enters it only squared."""
     few = len(matrices[0]) <= _MOST_STATES_IN_DECIMALS
-    with localcontext(Context(DIGITS)):
+    with localcontext(DECIMALS):
         A, B, Q, R, P, K = map(decimals, matrices) if few else matrices
         closed = A - B @ K
         return (closed.T @ P @ closed + Q + K.T @ R @ K - P).astype(float)

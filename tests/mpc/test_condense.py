@@ -7,7 +7,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from gmm_control._mpc.condense import condense
+from gmm_control._embedded.program import Answer, box_program
+from gmm_control._mpc.condense import condense, with_reference
 from referees.predictive import case, random_case
 
 exact = np.vectorize(Fraction, otypes=[object])
@@ -50,21 +51,28 @@ def condensed(problem):
 @pytest.mark.parametrize("in_floats", [False, True])
 def test_the_matrices_are_within_their_bounds_of_the_exact_ones(name, in_floats, monkeypatch):
     if in_floats:
-        monkeypatch.setattr("gmm_control._mpc.condense._CHEAP", 0)
+        monkeypatch.setattr("gmm_control._mpc.condense.FEW_PRODUCTS", 0)
     H, F = exact_matrices(CASES[name])
-    found = condensed(CASES[name]).with_reference()
-    held = np.tile(np.eye(found.inputs, dtype=int), (found.horizon, 1))
-    assert (abs(exact(found.hessian) - H) <= found.hessian_error).all()
-    assert (abs(exact(found.linear) - np.hstack([-F, -H @ held, F])) <= found.linear_error).all()
+    hessian, linear = condensed(CASES[name])
+    inputs = CASES[name].sys.ninputs
+    linear = with_reference(hessian, linear, inputs)
+    held = np.tile(np.eye(inputs, dtype=int), (CASES[name].horizon, 1))
+    assert (abs(exact(hessian.value) - H) <= hessian.error).all()
+    assert (abs(exact(linear.value) - np.hstack([-F, -H @ held, F])) <= linear.error).all()
     # With powers of abs(A), the oscillator's bound would be a million times larger.
     loosest = 1e-7 if name == "companion" else 1e-12
-    assert found.hessian_error.max() < (loosest if in_floats else 1e-15) * found.L
+    assert hessian.error.max() < (loosest if in_floats else 1e-15) * np.linalg.norm(
+        hessian.value, 2
+    )
 
 
 @pytest.mark.parametrize("name", ["unstable", "units", "seed 1"])
 def test_the_spectrum_is_enclosed_closely(name):
-    found = condensed(CASES[name])
+    problem = CASES[name]
+    found = box_program(*condensed(problem), Answer(*problem.bounds, 1e-3, problem.horizon), "")
     with mpmath.workdps(40):
-        values = sorted(mpmath.eigsy(mpmath.matrix(found.hessian.tolist()), eigvals_only=True))
+        values = sorted(
+            mpmath.eigsy(mpmath.matrix(found.hessian.value.tolist()), eigvals_only=True)
+        )
         assert 0 < values[0] - found.mu < 1e-11 * found.L
         assert 0 < found.L - values[-1] < 1e-11 * found.L

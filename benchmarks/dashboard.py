@@ -63,8 +63,8 @@ def run() -> None:
     drags = {
         "alpha": dragged("alpha", 0.5, None),
         "kappa, which tunes preset and front anew": dragged("kappa", 0.3, None),
-        "kappa, near 5,000": dragged("kappa", 0.85, None),
-        "alpha, with a delay and the midpoint": dragged("alpha", 0.08, late),
+        "kappa, in the thousands": dragged("kappa", 0.77, None),
+        "alpha, with a delay and the midpoint": dragged("alpha", 0.13, late),
     }
     anew, *redraws = seconds(rebuilt, *drags.values())
     for what, time in zip(drags, redraws, strict=True):

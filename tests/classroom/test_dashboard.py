@@ -22,6 +22,10 @@ from referees.support import loop
 CURVATURES = gmm.Interval(0.5, 30)
 
 
+def slow(*values):
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 class User:
     """Sits at a browser's canvas. As there, events only ask for a draw; looking brings it about."""
 
@@ -101,7 +105,7 @@ def test_each_slider_moves_its_own_parameter():
     assert user.board.method == gmm.averaged(gmm.Method(0.01))
 
 
-@pytest.mark.parametrize("slider", ["alpha", "beta", "nu", "kappa", "delay"])
+@pytest.mark.parametrize("slider", ["nu", *slow("alpha", "beta", "kappa", "delay")])
 @pytest.mark.parametrize("side", [-1, 1])
 def test_a_knob_at_an_end_of_its_slider_takes_a_press_on_its_outer_half(slider, side):
     user = User(method=gmm.Method(0.01, 0.5, 0.5))
@@ -159,6 +163,7 @@ def test_divergence_is_plain_and_passes():
     assert share_of_red() == 0
 
 
+@pytest.mark.slow
 def test_the_root_locus_widens_to_hold_an_unstable_pole():
     user = User()
     view = user.axes["root locus"].axis()
@@ -175,6 +180,7 @@ def test_the_root_locus_widens_to_hold_an_unstable_pole():
     assert user.axes["root locus"].axis() == view
 
 
+@pytest.mark.slow
 def test_the_response_at_L_is_in_view_at_the_largest_kappa():
     user = User(1, 1e4)
     for preset in ("HB", "NAG", "GD"):
@@ -183,10 +189,10 @@ def test_the_response_at_L_is_in_view_at_the_largest_kappa():
 
 
 @pytest.mark.parametrize(
-    ("mu", "L"), [(0.04, 1), (1, 1), (1, 1e4), (1e-7, 1.1e-6), (2e8, 3e8), (1e-30, 1e-29)]
+    "ends", [(1e-7, 1.1e-6), *slow((0.04, 1), (1, 1), (1, 1e4), (2e8, 3e8), (1e-30, 1e-29))]
 )
-def test_at_any_scale_the_norms_are_in_view_and_no_label_runs_into_a_neighbor(mu, L):
-    user = User(mu, L)
+def test_at_any_scale_the_norms_are_in_view_and_no_label_runs_into_a_neighbor(ends):
+    user = User(*ends)
     for label in ("this method", "Pareto front", "GD", "fastest GD"):
         assert user.sees("front", label)
     assert user.sees("response", "worst λ")
@@ -229,6 +235,7 @@ def test_the_certificate_is_of_the_method_on_show():
         user.click("midpoint")
 
 
+@pytest.mark.slow
 def test_dragging_never_calls_a_solver(monkeypatch):
     user = User(1, 10)
     user.click("certified GMM")
@@ -243,6 +250,7 @@ def test_dragging_never_calls_a_solver(monkeypatch):
         user.picture()
 
 
+@pytest.mark.slow
 def test_a_design_is_not_called_certified_under_another_delay():
     user = User(1, 10)
     user.click("certified GMM")
@@ -263,6 +271,7 @@ def test_a_refusal_is_written_on_the_figure(monkeypatch):
     assert user.figure.texts[-1].get_window_extent().y0 > 0
 
 
+@pytest.mark.slow
 def test_a_move_updates_the_artists_and_gives_the_picture_of_a_full_draw(monkeypatch):
     user = User()
     first, artists = user.picture(), set(user.figure.findobj())
@@ -292,6 +301,7 @@ def test_a_move_updates_the_artists_and_gives_the_picture_of_a_full_draw(monkeyp
     assert np.array_equal(user.picture(), full)
 
 
+@pytest.mark.slow
 def test_a_larger_window_magnifies_the_picture():
     user = User()
     small, height = user.picture(), user.figure.texts[0].get_window_extent().height
@@ -305,12 +315,14 @@ def test_a_larger_window_magnifies_the_picture():
     assert np.mean(abs(user.picture() - small) > 64) < 0.002
 
 
+@pytest.mark.slow
 def test_the_users_style_does_not_reach_it():
     plain = User().picture()
     with plt.style.context(["dark_background", {"font.size": 22, "figure.autolayout": True}]):
         assert np.array_equal(User().picture(), plain)
 
 
+@pytest.mark.slow
 def test_it_lives_as_long_as_its_figure():
     user = User()
     del user.board

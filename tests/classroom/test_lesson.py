@@ -42,7 +42,9 @@ def test_it_takes_90_minutes_and_only_one_copy_has_the_answers():
 
 
 @pytest.mark.filterwarnings("ignore:the dashboard is a still picture")
-@pytest.mark.parametrize("part", [*PARTS[:-1], pytest.param(PARTS[-1], marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "part", [pytest.param(part, marks=[pytest.mark.slow] * (part != 4)) for part in PARTS]
+)
 def test_the_answers_of_a_part_hold_without_the_other_parts(part, capsys):
     code, names = parts(ANSWERS), {}
     for source in code[0] + code[part]:

@@ -79,6 +79,7 @@ def test_a_random_matrix_at_a_random_line(read, style, rng):
     check(read, style, random_matrix(rng), rng, lambda lines: rng.choice(lines, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 def test_a_positive_matrix_at_every_line(read, style):
     """Any part of it can pass for a list of eigenvalues."""

@@ -45,7 +45,9 @@ def notebook(kernel):
     return kernel
 
 
-@pytest.mark.parametrize(("name", "left_open"), [("cell", "1"), (None, "3")])
+@pytest.mark.parametrize(
+    ("name", "left_open"), [("cell", "1"), pytest.param(None, "3", marks=pytest.mark.slow)]
+)
 def test_a_cell_that_is_run_again_shows_a_new_widget(notebook, name, left_open):
     for _ in range(3):
         (shown,) = figures(notebook.run(OVERLAY, name))
@@ -62,6 +64,7 @@ def test_a_later_cell_draws_into_an_earlier_figure_only_if_given_its_axes(notebo
     assert notebook.value(LABELS) == "['a', 'b', 'c']"
 
 
+@pytest.mark.slow
 def test_only_the_figures_of_the_cell_that_is_run_again_are_closed(notebook):
     notebook.run("kept = gmm.explore()", "first")
     notebook.run("mine = plt.figure()", "second")

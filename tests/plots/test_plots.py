@@ -38,6 +38,9 @@ OTHER_RESULTS = {
     "witness": lambda: gmm.certify_gain(gmm.heavy_ball(1, 10), 1, 10).witness,
     "validation": lambda: gmm.validate_solver(lambda _: 1.0, [(ct.ss(0, 1, 1, 0, True), 1.0)]),
     "synthesis": lambda: gmm.synthesize(1, 20, plant=LAG, dt=0.1, order=1),
+    "several models": lambda: gmm.synthesize(
+        1, 20, plant=[LAG, ct.tf(1, [0.4, 1])], dt=0.1, effort=10, order=1
+    ),
     "predictive": lambda: gmm.mpc(ct.ss(0.8, 1, 1, 0, 1), 5, 1, 1, (-1, 1)),
 }
 #: In pixels, as measured in JupyterLab on a screen of 1366 by 768.
@@ -125,7 +128,10 @@ def test_overlaid_curves_say_whose_regions_they_show_and_keep_a_readable_scale()
     assert axes.get_ylim()[1] == pytest.approx(100 * 0.5**0.5)
 
 
-@pytest.mark.parametrize("kind", [*RESULTS, *OTHER_RESULTS, "dashboard"])
+@pytest.mark.parametrize(
+    "kind",
+    [*RESULTS, "dashboard", *(pytest.param(k, marks=pytest.mark.slow) for k in OTHER_RESULTS)],
+)
 def test_a_figure_fits_a_notebook_with_nothing_clipped_and_no_vague_word(kind):
     if kind == "dashboard":
         figure = Dashboard(gmm.Interval(1, 10), None, window=False).figure
@@ -138,7 +144,7 @@ def test_a_figure_fits_a_notebook_with_nothing_clipped_and_no_vague_word(kind):
     assert figure.bbox_inches.contains(*drawn.min)
     assert figure.bbox_inches.contains(*drawn.max)
     words = "\n".join(text.get_text() for text in figure.findobj(Text))
-    assert kind == "witness" or not re.search(VAGUE, words, re.IGNORECASE)
+    assert not re.search(VAGUE, words, re.IGNORECASE)
 
 
 def test_no_plot_can_ask_for_a_figure_that_is_too_wide():

@@ -6,13 +6,16 @@ and the worst run as you move them. The command `gmm-control explore` opens the 
 
 import warnings
 
+import matplotlib
 from _output import finish, options
 
 import gmm_control as gmm
 
 folder = options(__doc__).output
-if folder:  # a saved picture needs no screen
+if folder:  # a saved picture needs no window
+    matplotlib.use("agg")
     warnings.filterwarnings("ignore", "the dashboard is a still picture")
-board = gmm.explore(mu=0.5, L=30)
-print(f"The dashboard starts from {board.method.name}, for curvatures from 0.5 to 30.")
+start = gmm.heavy_ball(0.5, 30)
+print(f"The dashboard starts from {start.name}, for curvatures from 0.5 to 30.")
+board = gmm.explore(0.5, 30, method=start)
 finish(folder, dashboard=board.figure)

@@ -15,21 +15,30 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 #: Python is always a session, so that it runs here.
 LANGUAGES = {"pycon", "console", "sh", "text", "c", "{toctree}"}
+BLOCK = re.compile(r"^```(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def prose_of(page):
+    """The text without its code, in which a comment would look like a heading."""
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
 def case(page):
     """A page whose examples take more than about 3 seconds says so in a comment."""
     is_slow = "<!-- slow -->" in page.read_text(encoding="utf-8").splitlines()
     marks = [pytest.mark.slow] if is_slow else []
-    return pytest.param(page, id=page.relative_to(ROOT).as_posix(), marks=marks)
+    return pytest.param(page, id=name_of(page), marks=marks)
 
 
 @pytest.mark.parametrize("page", [case(page) for page in PAGES])
-def test_code_and_links(page, tmp_path, monkeypatch, capsys):
+def test_code(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text(encoding="utf-8")
-    blocks = re.findall(r"^```(\S*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert {language for language, _ in blocks} <= LANGUAGES
 
     for command, shown in (code.split("\n", 1) for kind, code in blocks if kind == "console"):
@@ -38,8 +47,17 @@ def test_code_and_links(page, tmp_path, monkeypatch, capsys):
     session = "\n".join(code for language, code in blocks if language == "pycon")
     examples = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
     assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose_of(page))
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 def test_every_public_name_has_one_entry_in_the_reference():

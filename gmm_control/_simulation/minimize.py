@@ -10,7 +10,7 @@ import inspect
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ from .oracle import Failure, Oracle, Status
 
 TOLERANCE = 1e-8
 #: Triple momentum gains 13 digits in so many steps at kappa = 1e7, where floats give no more.
-_STEPS = 100_000
+STEPS = 100_000
 #: After a bound that fell short, a run goes on for this share of its steps before the next one.
 #: That limits both the extra gradients and the extra steps.
 _PAUSE = 0.1
@@ -48,6 +48,15 @@ _STALL_LEVEL = 1e3
 #: It has, if it is still there when the rate has promised this further reduction. That leaves a
 #: factor of 1e5 for transients.
 _STALL_REDUCTION = 1e-8
+#: Noise below this share of what the tolerance allows is not worth telling from a kink.
+_NEGLIGIBLE = 0.25
+#: With this share of the stepsize, a prox is all but the projection onto its constraint.
+_PROJECTING_STEP = 1e-12
+_STAY_INSIDE = (
+    "this method looks ahead, and took a gradient outside the bounds or the constraint; if "
+    "objective is defined, or has its mu and L, only inside them, pass a method with nu = 0, such "
+    "as gradient_descent(mu, L)"
+)
 
 
 def minimize(
@@ -60,6 +69,7 @@ def minimize(
     tolerance: float = TOLERANCE,
     steps: int | None = None,
     callback: Callable[..., object] | None = None,
+    gradient_error: float = 0.0,
 ) -> OptimizeResult:
     """Minimize ``f + g``, for a smooth strongly convex f and a constraint or a convex penalty g.
 
@@ -68,38 +78,49 @@ def minimize(
         y[k]   = x[k] + nu * (x[k] - x[k-1])
         x[k+1] = prox(x[k] + beta * (x[k] - x[k-1]) - alpha * grad f(y[k]), alpha)
 
-    The gradient is taken at y, which can lie outside the bounds unless ``nu = 0``. The run takes
-    one gradient for each step and a few more for its error bound, and stores no past iterates.
+    The gradient is taken at y, which can lie outside the bounds unless ``nu = 0``. The run stores
+    no past iterates, and takes one gradient for each step. At the end it takes 11 more near x, to
+    measure how accurate the gradient is. If those show noise or a kink, it takes about 100.
 
     Parameters
     ----------
     objective : Objective, or a quadratic
-        f. It needs its `mu`, and for the default method its `L`. Its `minimizer` is not used.
+        The function f. It needs a positive `mu`, and for the default method its `L`. Its
+        `minimizer` is not used.
     x0 : array_like of shape (d,)
-        The start, which is moved into the `bounds`.
+        The starting point, which is first moved into the `bounds`.
     method : Method, LinearMethod or loop, optional
         By default `triple_momentum`, whose rate holds for every such f and g.
     bounds : scipy.optimize.Bounds, or sequence of d pairs, optional
-        As in SciPy: None or an infinity stands for no bound.
+        A pair (lower, upper) for each variable, as in SciPy. None or an infinity stands for no
+        bound. For a vector of lower bounds and one of upper bounds, pass ``Bounds(lower, upper)``.
     prox : callable, optional
-        In place of `bounds`. ``prox(v, step)`` minimizes ``g(x) + |x - v|**2 / (2 * step)``.
+        The proximal operator of g, in place of `bounds`. ``prox(v, step)`` returns the x that
+        minimizes ``g(x) + |x - v|**2 / (2 * step)``.
     tolerance : float
-        The run ends when its bound on ``|x - x*|``, in the 2-norm, is at most this.
+        The run ends when its bound on the distance from the minimizer, ``|x - x*|`` in the 2-norm,
+        is at most this.
     steps : int, optional
         The most steps to take; by default 100,000.
     callback : callable, optional
-        Called after each step, as in SciPy: ``callback(x)``, or ``callback(intermediate_result)``
-        for ``.x .fun .nit``. It may raise StopIteration.
+        It is called after each step, as in SciPy: as ``callback(x)``, or as
+        ``callback(intermediate_result)`` for an object with ``.x``, ``.fun`` and ``.nit``. It may
+        raise StopIteration to end the run.
+    gradient_error : float
+        A bound on the 2-norm of the gradient's error, if you know one. The error bound and the
+        test of mu and L allow for it, and the gradients for measuring the error are saved. Give it
+        when the gradient has a bias, as finite differences have, since no bias can be measured.
 
     Returns
     -------
     scipy.optimize.OptimizeResult
-        ``.x``; ``.fun`` and ``.jac`` of f alone; the counts ``.nit .nfev .njev``; ``.success``
-        and ``.message``; and ``.error_bound``, which is at least ``|x - x*|`` if mu is right and
-        the gradient and the prox are right up to rounding. ``.status`` is 0 for success, 1 if the
-        steps ran out, 2 if rounding prevents `tolerance`, 3 for a result that is not finite, 4 if
-        the gradients contradict mu or L, and 99 if `callback` ended the run. With 3 and 4 the
-        bound is inf, and ``.jac`` is None.
+        It has the point ``.x``; the value ``.fun`` and the gradient ``.jac`` of f alone; the counts
+        of steps, values and gradients ``.nit``, ``.nfev`` and ``.njev``; and ``.success``,
+        ``.status`` and ``.message``. Its ``.error_bound`` bounds ``|x - x*|``; see the notes.
+
+        The status is 0 for success, 1 if the steps ran out, 2 if errors in the gradient prevent
+        `tolerance`, 3 for a result that is not finite, 4 if the gradients contradict mu or L, and
+        99 if `callback` ended the run. With 3 and 4 the bound is inf, and ``.jac`` is None.
 
     See Also
     --------
@@ -107,10 +128,19 @@ def minimize(
     simulate : A recorded run with gradient errors, for studying a method.
     certify_rate : With ``constrained=True``, the rate and the steps before the run.
 
+    Notes
+    -----
+    The error bound assumes that mu is no more than the least curvature of f, and that the prox is
+    right up to rounding. It also assumes that the gradient's error is within `gradient_error`, or
+    else is noise that varies from point to point. The size of that noise is an estimate from
+    samples, with a safety factor, and not a proof.
+
     References
     ----------
     Van Scoy, Freeman and Lynch (2018), "The fastest known globally convergent first-order method
     for minimizing strongly convex functions".
+
+    Moré and Wild (2011), "Estimating computational noise".
 
     Examples
     --------
@@ -136,8 +166,9 @@ def minimize(
             raise ValueError("objective has no L; give it to Objective, or pass a method")
         method = triple_momentum(objective.mu, objective.L)
     tolerance = checks.positive("tolerance", tolerance)
-    steps = None if steps is None else checks.count("steps", steps)
-    return Run(objective, x0, as_method(method), bounds, prox).finish(tolerance, steps, callback)
+    steps = STEPS if steps is None else checks.count("steps", steps)
+    run = Run(objective, x0, as_method(method), bounds, prox, gradient_error)
+    return run.finish(tolerance, steps, callback)
 
 
 class Run:
@@ -150,32 +181,43 @@ class Run:
         method: AnyMethod,
         bounds: BoundsLike | None,
         prox: Callable[[Array, float], ArrayLike] | None,
+        gradient_error: float,
     ) -> None:
         dimension = None if objective.minimizer is None else objective.minimizer.size
         x = checks.vector("x0", x0, dimension)
+        self._gradient_error = checks.nonnegative("gradient_error", gradient_error)
         _require_one_constraint(method, bounds, prox)
         if bounds is not None:
             prox = projection(*read_bounds(bounds, x.size, form="pairs"))
             prox(x, 0.0)
-        self._oracle = Oracle(objective, x.size, float(abs(realization_of(method).step).max()))
+        self._prox = prox
+        self._looks_ahead = isinstance(method, Method) and method.nu != 0
+        self._stepsize = float(abs(realization_of(method).step).max())
+        self._oracle = Oracle(
+            objective, x.size, self._stepsize, self._gradient_error, self._project
+        )
         self._iteration = Iteration(method, None if prox is None else partial(self._apply, prox))
         self._iteration.start(x)
         self._subgradient = np.zeros_like(x)
-        self._patience = partial(_patience, method, objective)
+        self._patience = cache(partial(_patience, method, objective))
         self._steps = 0
+        self._stalls_at = math.inf
         self._is_tested = True
 
     def finish(
-        self, tolerance: float, steps: int | None, callback: Callable[..., object] | None
+        self, tolerance: float, steps: int, callback: Callable[..., object] | None
     ) -> OptimizeResult:
-        """Run to the end, and say why it is the end."""
+        """Run to the end, and say why it is the end. With a prox, `steps` must be positive."""
         with np.errstate(all="ignore"):
             try:
-                return self._iterate(tolerance, steps or _STEPS, callback)
+                return self._iterate(tolerance, steps, callback)
             except Failure as failure:
-                status, cause = failure.args
+                remedy = failure.remedy
+                if self._has_left(*failure.points):
+                    remedy = f"{_STAY_INSIDE}; otherwise, {remedy}"
                 value = self._oracle.value(self._iteration.x)
-                return self._result(status, cause, value, None, math.inf)
+                message = f"{failure.cause}; {remedy}"
+                return self._result(failure.status, message, value, None, math.inf)
 
     def _iterate(
         self, tolerance: float, steps: int, callback: Callable[..., object] | None
@@ -184,56 +226,94 @@ class Run:
         asks_to_stop = self._notifier(callback)
         longest = _LONGEST_PAUSE if self._subgradient.size >= _LARGE and callback is None else 0
         modulus = oracle.mu or 1.0  # the residual over this is to be within the tolerance
+        goal = tolerance * modulus
         oracle.value(self._iteration.x)  # the allowance for rounding depends on it
         next_bound = 0
-        stalls_at = math.inf
+        measured = None  # the noise that was last found at an end
         while True:
-            pause = min(int(_PAUSE * self._steps), longest)
-            estimate = self._advance(min(1 + pause, steps - self._steps))
-            interrupted = asks_to_stop()
-            rounding = oracle.rounding()
-            is_near = estimate <= max(tolerance * modulus - rounding, _STALL_LEVEL * rounding)
-            if not (interrupted or self._steps == steps or (is_near and self._steps >= next_bound)):
-                continue
+            interrupted = False
+            if steps:
+                pause = min(int(_PAUSE * self._steps), longest)
+                estimate = self._advance(min(1 + pause, steps - self._steps))
+                interrupted = asks_to_stop()
+                allowance = oracle.allowance()
+                is_near = estimate <= max(goal - allowance, _STALL_LEVEL * allowance)
+                is_due = is_near and self._steps >= next_bound
+                if not (interrupted or self._steps == steps or is_due):
+                    continue
             next_bound = self._steps + 2 + int(_PAUSE * self._steps)
 
             gradient = oracle.tested_gradient(self._iteration.x)
             value = oracle.value(self._iteration.x)
             if not math.isfinite(value):
-                raise Failure(Status.NOT_FINITE, "the value of objective is not finite at x")
-            rounding = oracle.rounding()
+                cause = "the value of objective is not finite at x"
+                raise Failure(Status.NOT_FINITE, cause, "check the function that gives the value")
             residual = scipy.linalg.norm(gradient + self._subgradient)  # which does not underflow
-            bound = float(residual + rounding) / modulus
-            if residual > _STALL_LEVEL * rounding:
-                stalls_at = math.inf
-            elif math.isinf(stalls_at) and bound > tolerance:
-                stalls_at = self._steps + self._patience()
-            if interrupted:
-                status, cause = Status.CALLBACK, "callback raised StopIteration"
-            elif bound <= tolerance:
-                status, cause = Status.SUCCESS, "the tolerance is met"
-            elif residual <= rounding or self._steps >= stalls_at:
-                status, cause = Status.ROUNDING, "rounding prevents this tolerance, so raise it"
-            elif self._steps == steps:
-                status, cause = Status.OUT_OF_STEPS, f"the steps ran out at {steps:,}"
-            else:
+            must_end = interrupted or self._steps == steps
+            if not must_end and self._verdict(residual, tolerance) is None:
                 continue
-            if oracle.mu:
-                message = f"{cause}: the error bound is {bound:.3g}"
-                return self._result(status, message, value, gradient, bound)
-            message = f"{cause}: the projected gradient is at most {bound:.3g}"
-            return self._result(status, message, value, gradient, math.inf)
+            if oracle.noise != measured or oracle.noise > _NEGLIGIBLE * goal:
+                oracle.measure_noise(_NEGLIGIBLE * max(goal, residual if must_end else 0))
+                measured = oracle.noise
+            status = Status.CALLBACK if interrupted else self._verdict(residual, tolerance)
+            if status is None and not must_end:
+                continue
+            status = Status.OUT_OF_STEPS if status is None else status
+            bound = self._bound(residual)
+            message = self._message(status, bound)
+            return self._result(status, message, value, gradient, bound if oracle.mu else math.inf)
+
+    def _bound(self, residual: float) -> float:
+        """On the distance from the minimizer, or without mu on the true residual."""
+        return float(residual + self._oracle.allowance()) / (self._oracle.mu or 1.0)
+
+    def _verdict(self, residual: float, tolerance: float) -> Status | None:
+        """Success, or that the gradient's errors prevent it; None if more steps may help."""
+        if self._bound(residual) <= tolerance:
+            return Status.SUCCESS
+        allowance = self._oracle.allowance()
+        if residual > _STALL_LEVEL * allowance:
+            self._stalls_at = math.inf
+        elif math.isinf(self._stalls_at):
+            self._stalls_at = self._steps + self._patience()
+        may_succeed = self._bound(0) < tolerance and math.isfinite(self._stalls_at)
+        if (residual <= allowance and not may_succeed) or self._steps >= self._stalls_at:
+            return Status.ROUNDING
+        return None
+
+    def _message(self, status: Status, bound: float) -> str:
+        oracle = self._oracle
+        reached = "the error bound is" if oracle.mu else "the projected gradient is at most"
+        reached += f" {bound:.3g}"
+        if status is Status.SUCCESS:
+            return f"the tolerance is met: {reached}"
+        if status is Status.CALLBACK:
+            return f"callback raised StopIteration: {reached}"
+        if status is Status.OUT_OF_STEPS:
+            return f"the steps ran out at {self._steps:,}: {reached}; allow more steps"
+        cause = "rounding"
+        if 2 * max(oracle.noise, self._gradient_error) > oracle.allowance():
+            cause = f"gradient_error = {self._gradient_error:.3g}"
+            if oracle.noise > self._gradient_error:
+                cause = f"rounding or other noise in the gradient, of up to {oracle.noise:.2g},"
+        return (
+            f"{cause} prevents this tolerance: {reached}; raise the tolerance to {3 * bound:.2g}, "
+            "or compute the gradient more accurately"
+        )
 
     def _advance(self, steps: int) -> float:
         """Take some steps, test the last of them, and estimate the residual at the new x."""
-        self._is_tested = False
-        for _ in range(steps - 1):
-            self._iteration.step(self._oracle.gradient(self._iteration.y))
+        for remaining in reversed(range(steps)):
+            self._is_tested = not remaining
+            evaluate = self._oracle.tested_gradient if self._is_tested else self._oracle.gradient
+            try:
+                gradient = evaluate(self._iteration.y)
+            except (ValueError, ArithmeticError):  # such as the domain error of `math.log`
+                if self._has_left(self._iteration.y):
+                    checks.warn(f"the gradient of objective raised an error; {_STAY_INSIDE}")
+                raise
+            self._iteration.step(gradient)
             self._steps += 1
-        self._is_tested = True
-        gradient = self._oracle.tested_gradient(self._iteration.y)
-        self._iteration.step(gradient)
-        self._steps += 1
         residual = gradient + self._subgradient
         return math.sqrt(residual.dot(residual))
 
@@ -246,8 +326,22 @@ class Run:
             self._subgradient -= point
             self._subgradient /= step
             if not math.isfinite(self._subgradient.dot(self._subgradient)):
-                raise Failure(Status.NOT_FINITE, "the result of prox is not finite; check prox")
+                raise Failure(Status.NOT_FINITE, "the result of prox is not finite", "check prox")
         return point
+
+    def _project(self, point: Array) -> Array:
+        """The nearest point at which the constraint holds. It may overwrite `point`."""
+        if self._prox is None:
+            return point
+        step = _PROJECTING_STEP * self._stepsize
+        return self._oracle.call("the result of prox", point.size, self._prox, point, step)
+
+    def _has_left(self, *points: Array) -> bool:
+        """Whether looking ahead has taken one of these points outside the constraint."""
+        return self._looks_ahead and any(
+            abs(self._project(point.copy()) - point).max() > 1e-9 * abs(point).max()
+            for point in points
+        )
 
     def _notifier(self, callback: Callable[..., object] | None) -> Callable[[], bool]:
         """A function that calls `callback` in SciPy's way, and says whether to stop."""

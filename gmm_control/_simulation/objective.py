@@ -141,7 +141,9 @@ def as_objective(objective: "Objective | QuadraticLike") -> Objective:
     if isinstance(objective, Objective):
         return objective
     if callable(objective) and not hasattr(objective, "shape"):
-        raise TypeError("objective is a bare function; pass Objective(value, gradient)")
+        raise TypeError(
+            "objective is a bare function; pass Objective(value, gradient, mu=..., L=...)"
+        )
     return Objective.from_quadratic(as_quadratic(objective, "objective"))
 
 

@@ -12,7 +12,7 @@ from .._base import checks
 from .._base.bounds import BoundsLike
 from .._base.checks import Array
 from .._method.linear import MethodLike, as_method
-from .minimize import TOLERANCE, Run
+from .minimize import STEPS, TOLERANCE, Run
 from .objective import Objective
 
 
@@ -62,6 +62,7 @@ def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:
         disp: bool = False,
         mu: float | None = None,
         L: float | None = None,
+        gradient_error: float = 0.0,
         **others: object,
     ) -> OptimizeResult:
         if constraints:
@@ -81,9 +82,9 @@ def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:
         objective = Objective(functions.value, functions.gradient, mu=mu, L=L)
         if isinstance(maxiter, float) and maxiter.is_integer():  # SciPy takes 1e4
             maxiter = int(maxiter)
-        steps = None if maxiter is None else checks.count("maxiter", maxiter)
-        run = Run(objective, x0, method, bounds, None)
-        result = run.finish(checks.positive("tol", tol), steps, callback)
+        steps = STEPS if maxiter is None else checks.count("maxiter", maxiter, least=0)
+        run = Run(objective, x0, method, bounds, None, gradient_error)
+        result = run.finish(checks.nonnegative("tol", tol), steps, callback)
         if functions.are_one:
             result.nfev = functions.points
         if disp:

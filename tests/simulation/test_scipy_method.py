@@ -96,8 +96,8 @@ def test_both_kinds_of_callback():
         ({"constraints": LinearConstraint(np.ones(3), 0, 1)}, "no general constraints"),
         ({"jac": None}, "needs the gradient"),
         ({"jac": "2-point"}, "needs the gradient"),
-        ({"tol": 0}, "tol must be positive"),
-        ({"options": {"maxiter": 0}}, "maxiter must be at least 1"),
+        ({"tol": -1}, "tol must be zero or positive"),
+        ({"options": {"maxiter": -1}}, "maxiter must be at least 0"),
     ],
 )
 def test_refusals(keywords, message):
@@ -112,3 +112,34 @@ def test_what_is_not_used_is_named():
 
 def test_maxiter_may_be_a_whole_float_as_in_scipy():
     assert solve(options={"maxiter": 1e1}).nit == 10
+
+
+@pytest.mark.parametrize("bounds", [None, Bounds(0.25, 1)])
+def test_maxiter_zero_bounds_the_error_of_the_start(bounds):
+    result = solve(bounds=bounds, options={"maxiter": 0, "mu": 1})
+    start, minimizer = (0, CENTER) if bounds is None else (0.25, CENTER.clip(0.25, 1))
+    assert (result.success, result.status, result.nit) == (False, 1, 0)
+    assert result.x.tolist() == [start] * 3
+    assert result.fun == value(result.x, CENTER)
+    assert np.linalg.norm(result.x - minimizer) <= result.error_bound < 20
+    assert solve(args=(np.zeros(3),), options={"maxiter": 0}).success
+
+
+@pytest.mark.parametrize("options", [{}, {"mu": 1, "L": 10}])
+def test_tol_zero_runs_until_rounding_ends_it(options):
+    result = solve(tol=0, options=options)
+    assert (result.status, result.nit < 200) == (2, True)
+    np.testing.assert_allclose(result.x, CENTER, atol=1e-12)
+
+
+def test_mu_zero_asks_for_convexity_alone():
+    result = solve(options={"mu": 0, "L": 10})
+    assert (result.success, result.error_bound) == (True, math.inf)
+    concave = solve(jac=lambda x, center: center - x, options={"mu": 0})
+    assert concave.status == 4
+    assert "make objective convex" in concave.message
+
+
+def test_gradient_error_is_an_option():
+    result = solve(tol=1e-2, options={"mu": 1, "gradient_error": 1e-3})
+    assert result.error_bound == pytest.approx(np.linalg.norm(result.jac) + 1e-3, rel=1e-5)

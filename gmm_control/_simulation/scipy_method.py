@@ -12,8 +12,9 @@ from .._base import checks
 from .._base.bounds import BoundsLike
 from .._base.checks import Array
 from .._method.linear import MethodLike, as_method
-from .minimize import STEPS, TOLERANCE, Run
+from .minimize import STEPS, TOLERANCE
 from .objective import Objective
+from .run import Run
 
 
 def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:

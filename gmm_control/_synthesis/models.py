@@ -7,6 +7,7 @@ import numpy as np
 from .._algebra.rational import Rational
 from .._algebra.timebase import common_timebase
 from .._base import checks
+from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._method.plant import read_plant
 from .factored import Factored
 
@@ -14,10 +15,6 @@ from .factored import Factored
 MAX_PLANT_ORDER = 30
 MAX_DELAY = 40
 MAX_MODELS = 64
-HOW_TO_REDUCE = (
-    "reduce the continuous model with control.balred before it is sampled (balred treats every "
-    "system as continuous)"
-)
 
 
 class PlantModel(NamedTuple):
@@ -106,5 +103,5 @@ def _require_order(order: int) -> None:
     if order > MAX_PLANT_ORDER:
         raise ValueError(
             f"plant is limited to order {MAX_PLANT_ORDER}, and has order {order:,}; pass a dead "
-            f"time as delay, and {HOW_TO_REDUCE}"
+            f"time as delay, and {REDUCE_BEFORE_SAMPLING}"
         )

@@ -4,6 +4,9 @@ Each order has two starts: a fit to the `Ideal`, and the controller of the order
 and a zero that cancel. The first is the better once the order suffices, and the second can only
 improve on what there is. Where both diverge, and at the last order, a fit to a slower loop and a
 lead compensator join them, and each is followed to its end.
+
+The ideal knows one model and the margin. If an effort or other models hold the loop back, its fit
+is of little use at a resonance, so there a complex pair of poles and zeros is added too.
 """
 
 import math
@@ -12,6 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._base import checks
+from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .classical import lead_compensator, plain_integrator
 from .closed_loop import ClosedLoop
@@ -19,7 +23,6 @@ from .demands import Margin
 from .factored import Factored
 from .ideal import Ideal, goal, ideal_loop, interpolant
 from .merit import log_speed
-from .models import HOW_TO_REDUCE
 from .polish import INSTABILITY_PRICE, best, merit, polished
 from .reduction import Reduction
 from .specification import Specification
@@ -32,6 +35,8 @@ _FAR = 0.15  # while the ideal promises to save this share of the steps, no plat
 _LOOSE = 1.1  # the headroom from which a demand does not bind
 _PERSISTENCE = 8  # orders before a demand is given up; until then it can jump after a plateau
 _SLOWER = (0.3, 0.1, 0.03, 0.01)  # shares of the limit's speed, for orders that cannot come near it
+_NOTCH_DAMPING = 0.15  # of a new complex pair; anything up to 0.5 does about as well
+_NOTCHES = 2  # the slowest resonances, at each of which one is tried
 _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it is not yet felt
 
 
@@ -50,7 +55,7 @@ def allowed_orders(spec: Specification, order: int | None) -> range:
         raise ValueError(
             f"certificates are limited to order {MAX_CERTIFIED_ORDER}, and the plant, the delay "
             f"and the integrators have order {spec.plant_order + least}; use "
-            f"objective='quadratic', or {HOW_TO_REDUCE}"
+            f"objective='quadratic', or {REDUCE_BEFORE_SAMPLING}"
         )
     return range(least, most + 1)
 
@@ -64,7 +69,7 @@ def candidates(spec: Specification, order: int | None = None) -> Iterator[Closed
     reduction = Reduction(ideal)
     slower = [Reduction(interpolant(spec, limit, limit**speed)) for speed in _SLOWER]
     last = plain_integrator(spec, lags) if spec.integrators <= 1 else None
-    found = []
+    found: list[ClosedLoop] = []
     for order in orders:
         starts = [reduction.to_order(order)]
         if last and last.controller.order <= order:
@@ -76,6 +81,8 @@ def candidates(spec: Specification, order: int | None = None) -> Iterator[Closed
             fit = best([each.to_order(order) for each in slower])
             starts += [fit, lead_compensator(spec, order, lags)]
             last = best([polished([start]) for start in starts])
+        if len(found) > 1 and not _sees_all(ideal, last):
+            last = best([last, *(polished([start]) for start in _with_notches(found[-2]))])
         yield last
         found.append(last)
         if (
@@ -127,3 +134,11 @@ def _with_order(loop: ClosedLoop, order: int) -> ClosedLoop:
     slowest = loop.rate if loop.rate < 1 else math.exp(-abs(loop.poles).min())
     added = np.full(order - loop.controller.order, slowest**_NEW_POLE_SPEED - 1)
     return ClosedLoop(loop.spec, loop.controller.times(added, added), loop.weights)
+
+
+def _with_notches(loop: ClosedLoop) -> list[ClosedLoop]:
+    """The same loop, with a complex pair that cancels at the frequency of a resonance."""
+    z = 1 + loop.spec.plant.poles
+    resonances = sorted(z[z.imag > 0], key=abs, reverse=True)[:_NOTCHES]
+    pairs = np.expm1(np.outer(np.angle(resonances), [1j - _NOTCH_DAMPING, -1j - _NOTCH_DAMPING]))
+    return [ClosedLoop(loop.spec, loop.controller.times(p, p), loop.weights) for p in pairs]

@@ -49,7 +49,8 @@ def plot_responses(
         time = "step $k$" if dt is True else "time"
         c.name_axes(0, time, "output $y$ of the plant")
         c.name_axes(1, time, "input $u$ of the plant")
-        nyquist = plot_nyquist(c.axes[2], label=c.label, show_legend=False, **style)
+        label = f"{c.label}, least robust model" if design[1:] else c.label
+        nyquist = plot_nyquist(c.axes[2], label=label, show_legend=False, **style)
         c.lines[2] += nyquist.lines[0, 0]
     return c.result
 

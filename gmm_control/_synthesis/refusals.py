@@ -1,5 +1,6 @@
 """Why no controller is returned, and what to ask for in its place."""
 
+import math
 from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
 
@@ -9,15 +10,19 @@ from .._base.display import rate_text
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .._mode.offsets import offset
 from .closed_loop import ClosedLoop
-from .demands import ROUNDING, Effort, PeakBound
+from .demands import ROUNDING, Effort, Margin, PeakBound
 from .ideal import ideal_loop
 from .orders import MAX_ORDER, allowed_orders
 from .pick import best_rate, largest_kappa
-from .polish import best
+from .polish import best, redesigned
 from .specification import Specification
 
+_BISECTIONS = 4  # of the effort that is offered
+_BARELY = 1e-4  # less spare headroom than this does not count as meeting a bound
 _SAFE_KAPPA = 1e14  # beyond it, the controller's gain at z = 1 can drown in its rounded matrices
-_OFFERED_SHARE = 0.97  # of the best headroom that was found; nearer to it, the rate tends to 1
+# The share of the best headroom that is offered. Nearer to 1, the rate tends to 1, and a new search
+# may not find the loop again.
+_OFFERED = {"margin": 0.97, "effort": 0.8}
 
 
 def checked_limit(spec: Specification) -> float:
@@ -77,19 +82,21 @@ def why_none_was_found(spec: Specification, found: list[ClosedLoop], order: int 
             cause += f"; the best has the rate {rate_text(closest.rate)}"
     elif closest.is_feasible:
         cause = "whose rate and demands the analysis confirms"
-        if spec.margin > _OFFERED_SHARE:  # next to 1, a dip of 1e-7 refutes a loop
-            ways.append(f"ask for margin={_OFFERED_SHARE:g}")
+        if spec.margin > _OFFERED["margin"]:  # next to 1, a dip of 1e-7 refutes a loop
+            ways.append(f"ask for margin={_OFFERED['margin']:g}")
     else:
-        closest = min((loop for loop in found if loop.rate < 1), key=lambda loop: loop.shortfall)
-        cause = _missed(spec, closest)
-        ways.append(f"ask for {_offer(closest)}")
+        closest = closest_loop(found)
+        cause = missed_demands(spec, closest)
+        ways.append(f"ask for {offer(closest)}")
     is_capped = spec.convex and tried + spec.plant_order == MAX_CERTIFIED_ORDER
     can_gain = closest.rate >= 1 or (not closest.is_feasible and ideal_loop(spec).has_margin)
     if tried == allowed_orders(spec, order)[-1] < MAX_ORDER and not is_capped and can_gain:
         ways.append("allow a higher order")
     if spec.convex:
         ways.append("use objective='quadratic'")
-    if spec.stable:
+    if spec.stable and (  # whether a root of the controller is near its bound
+        closest.rate >= 1 or spec.stable.least_rate(closest.controller) > closest.rate**2
+    ):
         ways.append("use stable=False")
     if len(spec.models) > 1:
         ways.append("give models that differ less")
@@ -98,7 +105,33 @@ def why_none_was_found(spec: Specification, found: list[ClosedLoop], order: int 
     return f"{start} {cause}; {', or '.join(ways or ['stabilize the plant with an inner loop'])}"
 
 
-def _missed(spec: Specification, closest: ClosedLoop) -> str:
+def closest_loop(found: list[ClosedLoop]) -> ClosedLoop:
+    """Of loops that converge but miss a bound, one that shows what can be had.
+
+    The search misses all bounds by one factor. But a loop with next to no margin is of no use, so
+    here the margin comes first, and the effort is then made as small as that allows.
+    """
+    closest = min((loop for loop in found if loop.rate < 1), key=lambda loop: loop.shortfall)
+    spec = closest.spec
+    effort = next((peak for peak in spec.peaks if isinstance(peak, Effort)), None)
+    if effort is None or not spec.margin:
+        return closest
+    margin = Margin(spec.margin)
+    others = [demand for demand in spec.demands if demand not in spec.peaks]
+    loop = redesigned(closest, spec.with_demands(margin, *others))
+    if not loop.is_feasible:
+        margin = Margin(_OFFERED["margin"] * margin.achieved(loop.headroom[margin]))
+    room = ClosedLoop(spec, loop.controller, loop.weights).headroom[effort]
+    low, high = (effort.achieved(each) for each in (closest.headroom[effort], room))
+    for _ in range(_BISECTIONS):
+        middle = math.sqrt(low * high)
+        trial = redesigned(loop, spec.with_demands(margin, Effort(middle), *others))
+        low, high, loop = (low, middle, trial) if trial.is_feasible else (middle, high, loop)
+    loop = ClosedLoop(spec, loop.controller, loop.weights)
+    return loop if loop.shortfall else closest
+
+
+def missed_demands(spec: Specification, closest: ClosedLoop) -> str:
     """What was asked for, and what the closest loop has."""
     asked = " and ".join(f"the {peak.name} {peak.value:g}" for peak in spec.peaks)
     has = " and ".join(
@@ -112,12 +145,12 @@ def _missed(spec: Specification, closest: ClosedLoop) -> str:
     return text
 
 
-def _offer(closest: ClosedLoop) -> str:
+def offer(closest: ClosedLoop) -> str:
     """Arguments that the closest loop meets with room to spare."""
     return " with ".join(
-        f"{peak.name}={_attainable(peak, _OFFERED_SHARE * room, 2):g}"
+        f"{peak.name}={_attainable(peak, _OFFERED[peak.name] * room, 2):g}"
         for peak, room in closest.headroom.items()
-        if room < 1 / _OFFERED_SHARE
+        if room < 1 + _BARELY
     )
 
 

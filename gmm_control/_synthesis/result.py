@@ -89,8 +89,8 @@ class Synthesis(Result):
         return [
             ("controller", f"order {self.order}" + ("" if dt is True else f", dt = {dt:g}")),
             ("  gain", f"{self._factored.gain:.6g}"),
-            ("  zeros", _roots_text(self._factored.zeros)),
-            ("  poles", _roots_text(self._factored.poles)),
+            ("  zeros", roots_text(self._factored.zeros)),
+            ("  poles", roots_text(self._factored.poles)),
             *[models] * (len(self.methods) > 1),
             ("rate", f"{rate_text(self.rate)} {scope} with {curvatures}"),
             ("limit", f"{rate_text(self.limit)} for any controller, whatever its margin"),
@@ -182,7 +182,7 @@ def _step_response(system: ct.StateSpace, steps: Array) -> Array:
     return np.array(states) @ np.append(system.C, system.D)
 
 
-def _roots_text(offsets: Complex) -> str:
+def roots_text(offsets: Complex) -> str:
     """From the right to the left, and with four digits of the distance from 1."""
     texts = []
     for offset in sorted(offsets[offsets.imag >= 0], key=lambda offset: -offset.real):

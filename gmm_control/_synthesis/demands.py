@@ -5,7 +5,9 @@ and asks for the cones that keep the next proposal within it. What is returned m
 `is_met`, on figures that the analysis has found.
 """
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -13,11 +15,16 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import EPS, Array, Complex
+from .._mode.offsets import offset
+from .._mode.sampling import on_circle, samples
 from .factored import Factored, Quotient
 
 #: A demand that is met exactly, as margin=1 is at frequency 0, may be missed by this factor.
 ROUNDING = 1 - 1e-9
 _ALLOWANCE = 5e-4  # the share by which a bound is tightened, since a peak lies between the samples
+_INSET = 0.05  # the share by which the cones keep clear of the leftmost pole that is allowed
+_FAR = 2.0  # the radius that stands for a pole beyond that
+_CELLS = 16  # on a circle, far from all roots
 
 
 class Figures(Protocol):
@@ -115,38 +122,65 @@ class Effort(PeakBound):
 class Stable:
     """The controller's zeros, and its poles but for the integrators, lie inside the unit circle.
 
-    A search would push some to its very edge. So they must also decay at this `share` of the
-    loop's speed, which puts them within the radius ``rate**share``.
+    Attributes
+    ----------
+    share : float
+        A search would push some roots to the very edge. So they must decay at this share of the
+        loop's speed, which puts them within the radius ``rate**share``.
+    leftmost : float, optional
+        A pole near -1 makes the input chatter. With this negative number, the poles lie in the
+        disk whose diameter runs from here to that radius.
     """
 
     share: float = 0.1
-
-    def radius(self, rate: float) -> float:
-        """That which the roots may have."""
-        return rate**self.share if rate < 1 else rate
+    leftmost: float | None = None
 
     def least_rate(self, controller: Factored) -> float:
-        """The rate whose `radius` holds the roots. A loop counts as no faster than that."""
-        roots = np.append(controller.zeros, controller.poles[controller.poles != 0])
-        radius = float(abs(1 + roots).max(initial=0))
+        """The rate whose disks hold the roots. A loop counts as no faster than that."""
+        poles = 1 + controller.poles[controller.poles != 0]
+        reach = abs(poles)
+        if self.leftmost is not None:
+            inset = np.maximum(poles.real - self.leftmost, EPS)
+            reach = np.where(inset > EPS, np.fmin(poles.real + poles.imag**2 / inset, _FAR), _FAR)
+        radius = float(np.append(abs(1 + controller.zeros), reach).max(initial=0))
         return radius ** (1 / self.share) if radius < 1 else radius
 
     def admitted(self, controller: Factored, zeros: int) -> Factored:
-        """A start for the search: roots are mirrored into the circle, also those at infinity."""
-        above, below = (_mirrored(roots) for roots in (controller.zeros, controller.poles))
-        gain = controller.gain * _stretch(controller.zeros) / abs(_stretch(controller.poles))
-        return Factored(np.append(above, np.full(zeros - len(above), -1)), below, gain)
+        """A start for the search: roots are mirrored into their disks, also zeros at infinity."""
+        above, growth = _mirrored(controller.zeros, 1.0)
+        below, loss = _mirrored(controller.poles, self._disks(1.0, _INSET)[1][1])
+        above = np.append(above, np.full(zeros - len(above), -1))
+        return Factored(above, below, controller.gain * growth / abs(loss))
 
-    def cones(self, ratios: Complex) -> Array:
-        """For affine values of a polynomial on the circle, over those of a stable one.
+    def cones(
+        self, controller: Factored, own: Callable[[Complex], Complex], rates: Array, slope: Array
+    ) -> Array:
+        """For points on the edges of both disks, a value that must not be negative, as a cone.
 
-        While their real part is positive, no root crosses the circle.
+        It is the real part of a polynomial over its present value on a larger circle, so no root
+        can cross the edge. `own` gives the numerator and the denominator as affine functions, as in
+        `ConeProgram`. The `rates` are an outer one, the present one, and one a little faster. The
+        affine function `slope` says how many times that little is gained.
         """
-        return np.stack([ratios.real, 0 * ratios.real, 0 * ratios.real], axis=-1)
+        all_roots = controller.zeros, controller.poles[controller.poles != 0]
+        disks = map(self._disks, rates, (-_INSET, _INSET, _INSET))
+        parts = []
+        for which, circles in enumerate(zip(*disks, strict=True)):
+            center, radius = circles[0]
+            omega = math.pi * samples(on_circle(all_roots[which] - center, radius), _CELLS)
+            outer, inner, shrunk = (own(offset(omega, r) + c)[which] for c, r in circles)
+            parts.append(((inner + np.outer(slope, (shrunk - inner)[0])) / outer[0]).real)
+        return np.hstack(parts)[..., None] * [1, 0, 0]
 
     def is_met(self, figures: Figures) -> bool:
         """The final check."""
         return figures.is_stable
+
+    def _disks(self, rate: float, inset: float) -> list[tuple[float, float]]:
+        """The center and the radius, for the zeros and for the poles."""
+        right = rate**self.share if rate < 1 else rate
+        left = -right if self.leftmost is None else self.leftmost * (1 - inset)
+        return [(0.0, right), ((right + left) / 2, (right - left) / 2)]
 
 
 Demand = PeakBound | Stable
@@ -167,14 +201,13 @@ def read_demands(margin: float, effort: float | None, stable: bool) -> tuple[Dem
     return tuple(demands)
 
 
-def _mirrored(roots: Complex) -> Complex:
-    """Offsets, with those of points outside the unit circle replaced by those of their inverses."""
+def _mirrored(roots: Complex, radius: float) -> tuple[Complex, float]:
+    """Offsets, with those outside a disk that touches z = 1 mirrored in its edge.
+
+    The factor by which that divides their polynomial at z = 1 comes second.
+    """
+    scaled = roots / radius
+    outside = abs(1 + scaled) > 1
     mirrored = roots.copy()
-    outside = abs(1 + roots) > 1
-    mirrored[outside] = -roots[outside] / (1 + roots[outside])
-    return mirrored
-
-
-def _stretch(roots: Complex) -> float:
-    """The factor by which mirroring divides their polynomial at z = 1."""
-    return float(np.prod(-(1 + roots[abs(1 + roots) > 1])).real)
+    mirrored[outside] = -roots[outside] / (1 + scaled[outside])
+    return mirrored, float(np.prod(-1 - scaled[outside]).real)

@@ -30,7 +30,7 @@ from .._base.checks import EPS, Array, Complex
 from .._mode.offsets import offset
 from .._sdp.conic import Cone, solve
 from .basis import Basis, combined, orthonormal
-from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, frequencies, multiplier
+from .closed_loop import LEAST_DISTANCE, ClosedLoop, admissible, multiplier
 from .demands import PeakBound, Stable
 from .factored import Quotient
 from .merit import PENALTY
@@ -178,15 +178,14 @@ class ConeProgram:
 
     def _stable_cones(self, stable: Stable) -> Array:
         """They are the same for all models, so the solver only ever sees those of the first."""
-        controller = self._start.controller
-        roots = np.append(controller.zeros, controller.poles[controller.poles != 0])
-        radii = [stable.radius(self._radius(shrinking)) for shrinking in (-1, 0, _DIFFERENCE)]
-        omega = frequencies(roots, radii[0], 0)[::2]
         vectors = self._controller @ self._vectors
-        outer, inner, shrunk = (combined(vectors, self._basis.own(offset(omega, r))) for r in radii)
-        slopes = (shrunk - inner)[:, :1] / _DIFFERENCE
-        ratios = (inner + self._shrinking[:, None] * slopes) / outer[:, :1]
-        return stable.cones(np.hstack(list(ratios)))[:, None].repeat(len(self._spec.models), 1)
+
+        def own(points: Complex) -> Complex:
+            return combined(vectors, self._basis.own(points))
+
+        rates = np.array([self._radius(shrinking) for shrinking in (-1, 0, _DIFFERENCE)])
+        cones = stable.cones(self._start.controller, own, rates, self._shrinking / _DIFFERENCE)
+        return cones[:, None].repeat(len(self._spec.models), axis=1)
 
     def _bounds(self) -> Array:
         """What must not be negative."""

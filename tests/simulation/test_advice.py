@@ -39,7 +39,7 @@ def solves(result, minimizer=CENTER):
 )
 @pytest.mark.parametrize(
     ("gradient", "status"),
-    [(ENTROPY.gradient, 3), (lambda x: np.where(x > 0, np.log(abs(x)) + 4, 9.0), 4)],
+    [(ENTROPY.gradient, 3), (lambda x: np.log(0.01 + abs(x - 0.01)) + 4, 4)],
     ids=["undefined outside", "not convex outside"],
 )
 def test_nu_zero_keeps_the_gradient_in_its_domain(gradient, status, constraint):

@@ -10,14 +10,19 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 #: For each script: a piece of its answer, and the number of figures.
 EXPECTED = {
     "cycling": ("but a cycle of period 5", 2),
+    "dashboard": ("starts from HB", 1),
     "feedback_loop": ("gain margin 1.017", 1),
     "feedback_optimization": ("fastest on a lag that is a quarter shorter: diverges", 2),
-    "fronts": ("HB, midpoint  rate 0.7713, gain 1.0000; beyond quadratics: diverges", 1),
-    "own_loop": ("compensated  rate 0.9459, gain 1.0000", 1),
+    "fronts": (
+        "HB, midpoint  rate 0.7713, H-infinity norm 1.0000; beyond quadratics: diverges",
+        1,
+    ),
+    "own_loop": ("compensated  rate 0.9459, H-infinity norm 1.0000", 1),
     "paper_figures": ("7.7459667", 8),
     "predictive": ("MPC          sum of squared errors 7.3", 1),
     "real_perturbation": ("1.0 Delta: largest pole modulus 1.000000", 1),
     "regression": ("critical batch size 117", 1),
+    "tutorial": ("rate 0.771, H-infinity norm 7.746; the two agree", 3),
     "validate_closed_form": ("17.09230 at omega = 3.12124", 1),
     "validate_solvers": ("norm_by_scipy failed on", 1),
     "worst_inputs": ("63 times the damage", 1),

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._base import checks
+from .._base.checks import Complex
 from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .classical import lead_compensator, plain_integrator
@@ -81,8 +82,8 @@ def candidates(spec: Specification, order: int | None = None) -> Iterator[Closed
             fit = best([each.to_order(order) for each in slower])
             starts += [fit, lead_compensator(spec, order, lags)]
             last = best([polished([start]) for start in starts])
-        if len(found) > 1 and not _sees_all(ideal, last):
-            last = best([last, *(polished([start]) for start in _with_notches(found[-2]))])
+        if found and not _sees_all(ideal, last):
+            last = best([last, *(polished([start]) for start in _further_starts(found))])
         yield last
         found.append(last)
         if (
@@ -136,9 +137,14 @@ def _with_order(loop: ClosedLoop, order: int) -> ClosedLoop:
     return ClosedLoop(loop.spec, loop.controller.times(added, added), loop.weights)
 
 
-def _with_notches(loop: ClosedLoop) -> list[ClosedLoop]:
-    """The same loop, with a complex pair that cancels at the frequency of a resonance."""
-    z = 1 + loop.spec.plant.poles
-    resonances = sorted(z[z.imag > 0], key=abs, reverse=True)[:_NOTCHES]
-    pairs = np.expm1(np.outer(np.angle(resonances), [1j - _NOTCH_DAMPING, -1j - _NOTCH_DAMPING]))
-    return [ClosedLoop(loop.spec, loop.controller.times(p, p), loop.weights) for p in pairs]
+def _further_starts(found: list[ClosedLoop]) -> Iterator[ClosedLoop]:
+    """For the next order. They add poles and zeros that cancel, at z = 0 or at a resonance."""
+
+    def extended(loop: ClosedLoop, roots: Complex) -> ClosedLoop:
+        return ClosedLoop(loop.spec, loop.controller.times(roots, roots), loop.weights)
+
+    yield extended(found[-1], np.full(1, -1 + 0j))
+    z = 1 + found[-1].spec.plant.poles
+    for resonance in sorted(z[z.imag > 0], key=abs, reverse=True)[: _NOTCHES * (len(found) > 1)]:
+        root = np.expm1(np.angle(resonance) * (1j - _NOTCH_DAMPING))
+        yield extended(found[-2], np.array([root, root.conjugate()]))

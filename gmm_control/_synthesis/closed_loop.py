@@ -146,20 +146,20 @@ class ClosedLoop:
 
 
 def _poles(spec: Specification, controller: Factored) -> Complex:
-    """Models of one order are solved together. Those of a lower order get roots at z = 0."""
+    """Models of one shape are solved together. Those of a lower order get roots at z = 0."""
     loops = [model.factored.times(*controller) for model in spec.models]
-    poles = np.full((len(loops), 2, spec.plant_order + controller.order), -1, complex)
-    for order in {loop.order for loop in loops}:
-        rows = [row for row, loop in enumerate(loops) if loop.order == order]
-        closed = [
-            _expansions(loops[row].poles, order)
-            + loops[row].gain * _expansions(loops[row].zeros, order) * [spec.mu, spec.L]
-            for row in rows
-        ]
-        poles[rows, :, :order] = root_offsets(np.dstack(closed))[0].reshape(-1, 2, order)
-    return poles
+    shapes = [(len(loop.zeros), loop.order) for loop in loops]
+    found = np.full((len(loops), 2, spec.plant_order + controller.order), -1, complex)
+    for shape in set(shapes):
+        rows = [row for row, each in enumerate(shapes) if each == shape]
+        zeros, poles, gains = map(np.array, zip(*(loops[row] for row in rows), strict=True))
+        order = shape[1]
+        numerators = _expansions(zeros, order) * np.outer(gains, [spec.mu, spec.L])
+        closed = (_expansions(poles, order) + numerators).reshape(order + 1, 2, -1)
+        found[rows, :, :order] = root_offsets(closed)[0].reshape(-1, 2, order)
+    return found
 
 
 def _expansions(roots: Complex, degree: int) -> Expansions:
-    """A monic polynomial about z = 0 and about z = 1, as `root_offsets` takes it."""
-    return np.stack([coefficients(roots + 1, degree), coefficients(roots, degree)], 1)[..., None]
+    """For each row of roots, the monic polynomial about z = 0 and about z = 1."""
+    return coefficients(np.stack([roots.T + 1, roots.T], axis=1), degree)[..., None]

@@ -100,8 +100,15 @@ def _product(roots: Complex, points: Complex) -> Complex:
 
 
 def coefficients(roots: Complex, degree: int) -> Array:
-    """The monic polynomial with these roots, with leading zeros up to `degree`."""
-    return np.append(np.zeros(degree - len(roots)), np.poly(roots).real)
+    """The monic polynomial with these roots, with leading zeros up to `degree`.
+
+    Further axes of `roots` give further polynomials, along the same axes of the result.
+    """
+    result = np.zeros((degree + 1, *roots.shape[1:]), complex)
+    result[-1] = 1
+    for root in roots:
+        result = np.concatenate([result[1:], 0 * result[:1]]) - root * result
+    return result.real
 
 
 def _real_factors(roots: Complex) -> list[Array]:

@@ -6,7 +6,7 @@ improve on what there is. Where both diverge, and at the last order, a fit to a 
 lead compensator join them, and each is followed to its end.
 
 The ideal knows one model and the margin. If an effort or other models hold the loop back, its fit
-is of little use at a resonance, so there a complex pair of poles and zeros is added too.
+is of little use, so further places for the new poles and zeros are tried.
 """
 
 import math
@@ -15,7 +15,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._base import checks
-from .._base.checks import Complex
 from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .classical import lead_compensator, plain_integrator
@@ -38,6 +37,7 @@ _PERSISTENCE = 8  # orders before a demand is given up; until then it can jump a
 _SLOWER = (0.3, 0.1, 0.03, 0.01)  # shares of the limit's speed, for orders that cannot come near it
 _NOTCH_DAMPING = 0.15  # of a new complex pair; anything up to 0.5 does about as well
 _NOTCHES = 2  # the slowest resonances, at each of which one is tried
+_SLOW_PAIR = 1 - 0.5j  # as slow as the loop, and well damped; only the last order tries it
 _NEW_POLE_SPEED = 4  # a new pole is this many times faster than the loop, so it is not yet felt
 
 
@@ -83,7 +83,8 @@ def candidates(spec: Specification, order: int | None = None) -> Iterator[Closed
             starts += [fit, lead_compensator(spec, order, lags)]
             last = best([polished([start]) for start in starts])
         if found and not _sees_all(ideal, last):
-            last = best([last, *(polished([start]) for start in _further_starts(found))])
+            further = _further_starts(found, is_last=order == orders[-1])
+            last = best([last, *(polished([start]) for start in further)])
         yield last
         found.append(last)
         if (
@@ -137,14 +138,20 @@ def _with_order(loop: ClosedLoop, order: int) -> ClosedLoop:
     return ClosedLoop(loop.spec, loop.controller.times(added, added), loop.weights)
 
 
-def _further_starts(found: list[ClosedLoop]) -> Iterator[ClosedLoop]:
-    """For the next order. They add poles and zeros that cancel, at z = 0 or at a resonance."""
+def _further_starts(found: list[ClosedLoop], is_last: bool) -> Iterator[ClosedLoop]:
+    """For the next order. They add poles and zeros that cancel: one at z = 0, or a complex pair."""
 
-    def extended(loop: ClosedLoop, roots: Complex) -> ClosedLoop:
-        return ClosedLoop(loop.spec, loop.controller.times(roots, roots), loop.weights)
+    def extended(loop: ClosedLoop, *roots: complex) -> ClosedLoop:
+        added = np.array(roots, complex)
+        return ClosedLoop(loop.spec, loop.controller.times(added, added), loop.weights)
 
-    yield extended(found[-1], np.full(1, -1 + 0j))
+    yield extended(found[-1], -1)
+    if len(found) < 2:
+        return
     z = 1 + found[-1].spec.plant.poles
-    for resonance in sorted(z[z.imag > 0], key=abs, reverse=True)[: _NOTCHES * (len(found) > 1)]:
-        root = np.expm1(np.angle(resonance) * (1j - _NOTCH_DAMPING))
-        yield extended(found[-2], np.array([root, root.conjugate()]))
+    resonances = sorted(z[z.imag > 0], key=abs, reverse=True)[:_NOTCHES]
+    exponents = list(np.angle(resonances) * (1j - _NOTCH_DAMPING))
+    if is_last and found[-2].rate < 1:
+        exponents.append(math.log(found[-2].rate) * _SLOW_PAIR)
+    for root in np.expm1(exponents):
+        yield extended(found[-2], root, root.conjugate())

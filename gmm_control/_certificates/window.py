@@ -74,8 +74,8 @@ def unroll(
     is_one_point = not model.charges_value or C[0] == C[1]
     steps = []
     for j in range(count):
-        y = sample(_weighted(C[0], state), "y", j)
-        x = _weighted(C[1], state)
+        y = sample(weighted(C[0], state), "y", j)
+        x = weighted(C[1], state)
         samples = [y] if is_one_point else [y, sample(x, "x", j)]
         gradient = model.m * y.at + (1 - model.m) * y.slope
         error = symbol(("w", j)) if model.has_errors else Linear()
@@ -88,13 +88,13 @@ def unroll(
         if model.charges_value and is_whitened:
             free = [total := symbol(("t", j)) if is_past else total]
             error = total - gradient if is_past else error
-        following = [_weighted(row, state) - b * total for row, b in zip(A, B, strict=True)]
+        following = [weighted(row, state) - b * total for row, b in zip(A, B, strict=True)]
         if model.charges_value and not is_whitened:
-            coasting = _weighted(A[0][1:], state[1:])
+            coasting = weighted(A[0][1:], state[1:])
             free = [move := symbol(("v", j + 1)) if is_past else coasting - B[0] * total]
             error = 1 / B[0] * (coasting - move) - gradient if is_past else error
             following[:2] = [state[0] + move, move][: len(state)]
-        returned = _weighted(C[1], following)
+        returned = weighted(C[1], following)
         prox = [Sample(returned, subgradient, symbol(("phi_g", j)))] if subgradient else []
         steps.append(Step(state, samples, x, gradient, error, free, prox))
         state = following
@@ -119,7 +119,8 @@ def interpolation_inequalities(steps: Sequence[Step], since: int) -> Condition:
     return forms
 
 
-def _weighted(weights: Sequence[Number], vectors: list[Linear]) -> Linear:
+def weighted(weights: Sequence[Number], vectors: list[Linear]) -> Linear:
+    """The sum of the vectors, each times its weight."""
     return sum((weight * v for weight, v in zip(weights, vectors, strict=True)), Linear())
 
 

@@ -1,5 +1,6 @@
 import math
 import re
+from pathlib import Path
 
 import control as ct
 import matplotlib.pyplot as plt
@@ -150,6 +151,12 @@ def test_a_figure_fits_a_notebook_with_nothing_clipped_and_no_vague_word(kind):
 def test_no_plot_can_ask_for_a_figure_that_is_too_wide():
     with canvas(None, "wide", {}, label="", title="", size=(20, 4)) as drawing:
         assert drawing.axes[0].figure.bbox.width + WIDGET_FRAME <= NOTEBOOK_WIDTH
+
+
+def test_one_module_opens_all_figures_so_that_its_rules_hold_for_every_plot():
+    opens = re.compile(r"(?m)^(?! *>>>).*(?<!`)plt\.(?:figure|subplot\w*|gc[af])\(")
+    sources = Path(gmm.__file__).parent.rglob("*.py")
+    assert [p.name for p in sources if opens.search(p.read_text("utf-8"))] == ["figures.py"]
 
 
 def test_a_mosaic_keeps_the_order_of_its_panels_in_an_overlay():

@@ -26,6 +26,7 @@ from .settings import CERTIFIED, GIVEN, Settings, preset_names
 DEFAULT = Interval(0.5, 30)
 
 _UNNAMED = "#4A6785"  # a slate that no named method has
+_L2_GAIN = "\u2113\u2082 gain"  # what the H∞ norm is called beyond quadratics
 _QUIET = "0.35"
 _NOTE = "The panels and the top row hold for quadratic functions only.", _QUIET
 
@@ -193,9 +194,9 @@ def _certificate(method: AnyMethod, curvatures: Interval) -> tuple[str, str]:
         return f"Not safe: it cycles with period {rate.cycle.period} on a {where}.", ALARM
     if rate.status == "diverges":
         return "Not safe: it diverges even on a quadratic.", ALARM
-    norm = certify_gain(method, curvatures)
+    gain = certify_gain(method, curvatures)
     lines = [f"On every {where}:"]
-    for name, found, digits in (("rate", rate, rate_text), ("H∞ norm", norm, "{:#.5g}".format)):
+    for name, found, digits in (("rate", rate, rate_text), (_L2_GAIN, gain, "{:#.5g}".format)):
         if found.status == "certified":  # a bound may only be rounded up
             bound = Decimal(found.upper).quantize(Decimal(digits(found.upper)), ROUND_CEILING)
             lines.append(f"{name} ≤ {bound:g}, proved")

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import NullLocator
@@ -105,8 +106,8 @@ class _Panel:
             self._colored.append(line)
         return self._figure.live(line)
 
-    def _legend(self, handles: list[Any], **where: Any) -> None:
-        self.axes.legend(handles=handles, frameon=False, **where)
+    def _legend(self, handles: list[Any], **where: Any) -> Legend:
+        return self.axes.legend(handles=handles, frameon=False, **where)
 
     def _y_axis(self, bottom: float, top: float, ticks: Sequence[float]) -> None:
         self.axes.set_yticks(ticks, [power_of_ten_text(tick) for tick in ticks])
@@ -168,8 +169,8 @@ class ResponsePanel(_Panel):
             self._line("worst λ", linewidth=4.5, alpha=0.35),
         ]
         self._peak = self._line("peak", "o", clip_on=False)
-        self._legend([self._lowest], loc="upper left", borderaxespad=0, bbox_to_anchor=(0, 0.9))
-        self.axes.add_artist(self.axes.get_legend())  # or the second row would replace it
+        second_row = {"loc": "upper left", "borderaxespad": 0, "bbox_to_anchor": (0, 0.9)}
+        self.axes.add_artist(self._legend([self._lowest], **second_row))  # so that both rows stay
         self._legend(self._curves, loc="upper left", ncols=3, columnspacing=1, borderaxespad=0)
 
     def scale(self, extent: Extent) -> None:

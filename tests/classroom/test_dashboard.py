@@ -122,6 +122,7 @@ def test_a_knob_at_an_end_of_its_slider_takes_a_press_on_its_outer_half(slider, 
     assert (user.board.method, user.board.curvatures) != before
 
 
+@pytest.mark.slow
 def test_arrow_keys_go_from_stop_to_stop_even_between_two_draws():
     user = User()
     for key, expected in (("up", 3.14), ("up", 3.15), ("down", 3.14), ("left", 3.14)):
@@ -219,6 +220,7 @@ def test_the_lessons_problem_shows_the_lowest_norm_and_two_methods_that_coincide
         assert np.sum(abs(around - color).max(axis=-1) < 40) > 15
 
 
+@pytest.mark.slow
 def test_the_certificate_is_of_the_method_on_show():
     user = User(1, 100)
     user.click("certify")
@@ -331,6 +333,7 @@ def test_it_lives_as_long_as_its_figure():
     assert user.words().startswith("NAG converges")
 
 
+@pytest.mark.slow
 def test_any_loop_can_be_scaled_and_delayed():
     N, D = np.array([0.16, -0.14, 0.09]), [1, -1.2, 0.7]
     user = User(gmm.Quadratic([1, 4, 10]), method=gmm.LinearMethod(loop(N, D), name="$x_$\n"))

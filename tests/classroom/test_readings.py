@@ -73,6 +73,7 @@ def test_the_front_is_within_a_hundredth_of_the_designs(kappa):
         assert speed == pytest.approx((1 - rate) * (kappa**0.5 + 1) / 2, abs=0.01)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(generators)
 def test_every_position_of_the_controls_has_readings(rng):

@@ -56,6 +56,7 @@ def test_a_cell_that_is_run_again_shows_a_new_widget(notebook, name, left_open):
     assert notebook.value("len(plt.get_fignums())") == left_open
 
 
+@pytest.mark.slow
 def test_a_later_cell_draws_into_an_earlier_figure_only_if_given_its_axes(notebook):
     notebook.run(OVERLAY, "first")
     assert len(figures(notebook.run("other = run.plot()", "second"))) == 1
@@ -88,6 +89,7 @@ def test_a_callback_draws_into_the_figure_that_is_on_show(notebook):
     assert notebook.value(LABELS) == "['a', 'b', 'c']"
 
 
+@pytest.mark.slow
 def test_a_backend_for_files_keeps_adding_to_a_figure_across_cells(notebook):
     notebook.run("%matplotlib agg")
     for _ in range(2):

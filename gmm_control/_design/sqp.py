@@ -7,7 +7,6 @@ constraints. These only guide the search: a method is returned only if its value
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
@@ -22,6 +21,7 @@ from .measures import MEASURES, Caps
 
 # Of a run's box; after a lost run the next is used. Estimates are too dear to risk the widest.
 _RADII = 8.0, 1.0, 0.25, 0.06
+_ONE_EXPONENT = 48.0  # the middle of 32 to 64, within which every box fits
 _RUNS = 30  # more than cross from gradient descent to acceleration at kappa = 1e8
 _ITERATIONS = 30  # of one run; one that converges takes 5 to 25
 _LOST = -0.5  # most constraints are -1 at the edge of stability, and say little beyond it
@@ -92,10 +92,13 @@ def _slsqp(
 ) -> Array:
     """The point of `box` with the least last coordinate at which `constraints` are `backoff`."""
     cost = np.eye(len(start))[-1]
-    demands = {"type": "ineq", "fun": lambda point: constraints(point) - backoff}
+    # The SLSQP of SciPy 1.14 warns when a step to a bound passes it by a rounding, and to filter
+    # that warning would change the filters of every thread. After this shift all numbers have one
+    # exponent, so that their differences are exact, and no such step is rounded.
+    shift = _ONE_EXPONENT - start
+    demands = {"type": "ineq", "fun": lambda point: constraints(point - shift) - backoff}
     options = {"maxiter": _ITERATIONS, "ftol": backoff / 4, "eps": step}
-    slsqp = partial(minimize, method="SLSQP", bounds=box.T, constraints=demands, options=options)
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        # Older SciPy says so when a step passes a bound by a rounding.
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        return slsqp(cost.dot, start, jac=lambda _: cost).x.clip(*box)
+    slsqp = partial(minimize, method="SLSQP", constraints=demands, options=options)
+    with np.errstate(all="ignore"):
+        end = slsqp(cost.dot, start + shift, jac=lambda _: cost, bounds=(box + shift).T).x
+    return (end - shift).clip(*box)

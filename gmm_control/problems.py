@@ -3,6 +3,8 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.special
@@ -13,6 +15,7 @@ from ._base.checks import Array
 from ._curvature.interval import Curvatures, takes_curvatures
 from ._curvature.rows import Regression, Rows
 from ._simulation.objective import Objective, with_minimizer
+from ._simulation.recipes import Part, Recipe
 
 __all__ = ["cycle_laplacian", "logistic_regression", "ridge_regression", "smooth_nonquadratic"]
 
@@ -22,6 +25,14 @@ class _RidgeRegression(Objective, Regression):
     """What `ridge_regression` returns: an `Objective` that also stands for its mu and L."""
 
     _rows: Rows = field(repr=False, kw_only=True)
+    _recipe: Recipe = field(repr=False, kw_only=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return partial(replace, **public), (self._recipe,)
+
+    def __copy__(self) -> "_RidgeRegression":
+        return replace(self)
 
 
 _RidgeRegression.__name__ = "Objective"  # which is what users see, and all that they need
@@ -57,7 +68,9 @@ def cycle_laplacian(dimension: int = 100, *, regularization: float = 0.01) -> Ob
     regularization = checks.positive("regularization", regularization)
     neighbours = np.roll(np.eye(d), 1, axis=0)
     hessian = (2 + regularization) * np.eye(d) - neighbours - neighbours.T
-    return _quadratic_problem(hessian, np.zeros(d), 0.0, "cycle Laplacian")
+    objective = _quadratic_problem(hessian, np.zeros(d), 0.0, "cycle Laplacian")
+    recipe = Recipe("problems.cycle_laplacian", d, regularization=regularization)
+    return _picklable(objective, recipe)
 
 
 @takes_curvatures
@@ -106,7 +119,8 @@ def smooth_nonquadratic(
     d = checks.count("dimension", dimension, most=limits.SPECTRUM)
     terms = checks.count("terms", terms, most=limits.SPECTRUM)
     r = checks.positive("r", r)
-    rng = np.random.default_rng(checks.count("seed", seed, least=0))
+    seed = checks.count("seed", seed, least=0)
+    rng = np.random.default_rng(seed)
     A = rng.uniform(-0.5, 0.5, (d, terms))
     b = rng.uniform(-0.5, 0.5, terms)
     A *= math.sqrt(L - mu) / np.linalg.norm(A, 2)
@@ -128,7 +142,8 @@ def smooth_nonquadratic(
         return (A * ((1 + r / t + (r / t) ** 2 / 2) * fade)) @ A.T + mu * np.eye(d)
 
     objective = Objective(value, gradient, hessian=hessian, mu=mu, L=L, name="smooth non-quadratic")
-    return with_minimizer(objective, np.zeros(d))
+    recipe = Recipe("problems.smooth_nonquadratic", mu, L, dimension=d, terms=terms, r=r, seed=seed)
+    return _picklable(with_minimizer(objective, np.zeros(d)), recipe)
 
 
 def ridge_regression(
@@ -164,7 +179,8 @@ def ridge_regression(
     minimum = float(np.mean(residuals**2) + regularization * (x @ x)) / 2
     objective = _quadratic_problem(hessian, x, minimum, "ridge regression")
     rows = Rows(X, residuals[:, None] * X + regularization * x, hessian)
-    return _RidgeRegression(**vars(objective), _rows=rows)
+    recipe = Recipe("problems.ridge_regression", X, y, regularization)
+    return _RidgeRegression(**vars(_picklable(objective, recipe)), _rows=rows, _recipe=recipe)
 
 
 def logistic_regression(features: ArrayLike, labels: ArrayLike, regularization: float) -> Objective:
@@ -209,7 +225,8 @@ def logistic_regression(features: ArrayLike, labels: ArrayLike, regularization: 
 
     L = mu + float(np.linalg.norm(X, 2)) ** 2 / (4 * len(y))
     objective = Objective(value, gradient, hessian=hessian, mu=mu, L=L, name="logistic regression")
-    return with_minimizer(objective, np.zeros(X.shape[1]))
+    recipe = Recipe("problems.logistic_regression", X, y, mu)
+    return _picklable(with_minimizer(objective, np.zeros(X.shape[1])), recipe)
 
 
 def _data(features: ArrayLike, name: str, values: ArrayLike) -> tuple[Array, Array]:
@@ -223,3 +240,10 @@ def _data(features: ArrayLike, name: str, values: ArrayLike) -> tuple[Array, Arr
 def _quadratic_problem(hessian: Array, minimizer: Array, minimum: float, name: str) -> Objective:
     objective = Objective.from_quadratic(hessian, minimizer=minimizer, minimum=minimum)
     return replace(objective, hessian=lambda x: hessian.copy(), name=name)
+
+
+def _picklable(objective: Objective, recipe: Recipe) -> Objective:
+    """`objective`, whose functions are pickled as those of the result of `recipe`."""
+    names = "value", "gradient", "hessian"
+    parts: dict[str, Any] = {name: Part(getattr(objective, name), recipe, name) for name in names}
+    return replace(objective, **parts)

@@ -14,6 +14,7 @@ from .._base import checks
 from .._base.checks import Array
 from .._base.display import Result
 from .._curvature.quadratic import Quadratic, QuadraticLike, as_quadratic, spectrum_of
+from .recipes import Part, Recipe
 
 # L-BFGS-B ends long before this on any function that it suits; the limit ends it on the others.
 _SEARCH_STEPS = 10_000
@@ -23,14 +24,12 @@ _SMALL_MOVE = 1e-5  # as a share of the size of x
 _SMALL_GRADIENT = 1e-7  # as a share of the gradient at the start
 
 
-@dataclass(frozen=True)
-class ConstantHessian:
+class ConstantHessian(Part):
     """The `hessian` of an objective that is known to be a quadratic."""
 
-    quadratic: Quadratic
-
-    def __call__(self, x: Array) -> Quadratic:
-        return self.quadratic
+    def __init__(self, quadratic: Quadratic, recipe: Recipe) -> None:
+        super().__init__(lambda x: quadratic, recipe, "hessian")
+        self.quadratic = quadratic
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,6 +91,11 @@ class Objective(Result):
         elif self.minimizer is not None:
             object.__setattr__(self, "minimum", checked_value(self, self.minimizer, "minimizer"))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self.minimizer is not None:  # pickle does not keep an array read-only
+            checks.frozen(self.minimizer)
+
     @classmethod
     def from_quadratic(
         cls, quadratic: QuadraticLike, *, minimizer: ArrayLike | None = None, minimum: float = 0.0
@@ -125,10 +129,11 @@ class Objective(Result):
             offset = x - center
             return float(offset @ product(offset)) / 2 + minimum
 
+        recipe = Recipe("Objective.from_quadratic", quadratic, minimizer=center, minimum=minimum)
         return cls(
-            value,
-            lambda x: product(x - center),
-            hessian=ConstantHessian(quadratic),
+            Part(value, recipe, "value"),
+            Part(lambda x: product(x - center), recipe, "gradient"),
+            hessian=ConstantHessian(quadratic, recipe),
             minimizer=center,
             minimum=minimum,
             mu=quadratic.mu,

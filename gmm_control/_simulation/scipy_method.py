@@ -11,9 +11,10 @@ from scipy.optimize import OptimizeResult
 from .._base import checks
 from .._base.bounds import BoundsLike
 from .._base.checks import Array
-from .._method.linear import MethodLike, as_method
+from .._method.linear import AnyMethod, MethodLike, as_method
 from .minimize import STEPS, TOLERANCE
 from .objective import Objective
+from .recipes import PublicFunction
 from .run import Run
 
 
@@ -47,9 +48,23 @@ def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:
     >>> minimize(lambda x: (x @ x, 2 * x), [3, 3], jac=True, method=method, bounds=[(1, 5)] * 2).x
     array([1., 1.])
     """
-    method = as_method(method)
+    return _Minimizer(as_method(method))
 
-    def minimizer(
+
+class _Minimizer:
+    """What `scipy_method` returns. It is no closure, so that it can be pickled."""
+
+    def __init__(self, method: AnyMethod) -> None:
+        self._method = method
+
+    def __repr__(self) -> str:
+        return f"scipy_method({self._method!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PublicFunction("scipy_method"), (self._method,)
+
+    def __call__(
+        self,
         fun: Callable[..., Any],
         x0: ArrayLike,
         args: tuple[object, ...] = (),
@@ -84,15 +99,13 @@ def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:
         if isinstance(maxiter, float) and maxiter.is_integer():  # SciPy takes 1e4
             maxiter = int(maxiter)
         steps = STEPS if maxiter is None else checks.count("maxiter", maxiter, least=0)
-        run = Run(objective, x0, method, bounds, None, gradient_error)
+        run = Run(objective, x0, self._method, bounds, None, gradient_error)
         result = run.finish(checks.nonnegative("tol", tol), steps, callback)
         if functions.are_one:
             result.nfev = functions.points
         if disp:
             print(f"{result.message} ({result.nit} steps, {result.njev} gradients)")
         return result
-
-    return minimizer
 
 
 class _Functions:

@@ -77,7 +77,7 @@ class Trajectory(Result):
     _origin: tuple[Objective, Array] | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_origin": None}  # few objectives can be pickled
+        return vars(self) | {"_origin": None}  # a user's functions may not be picklable
 
     @property
     def gain(self) -> float:

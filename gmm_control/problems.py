@@ -1,4 +1,8 @@
-"""Test problems. Each is an `Objective` that knows its Hessian, minimizer, mu and L."""
+"""Costs on which to try a method.
+
+Each is an `Objective` that knows its Hessian, its minimizer, and its curvatures mu and L. Each can
+be pickled. The pickle holds the arguments, from which the problem is built again when it is opened.
+"""
 
 import math
 from contextlib import suppress
@@ -48,11 +52,12 @@ def cycle_laplacian(dimension: int = 100, *, regularization: float = 0.01) -> Ob
     dimension : int
         The number of nodes, at least 3.
     regularization : float
-        Positive; it is mu.
+        A positive number, which becomes the least curvature mu.
 
     Returns
     -------
     Objective
+        Its minimizer is zero.
 
     References
     ----------
@@ -83,27 +88,28 @@ def smooth_nonquadratic(
     r: float = 1e-6,
     seed: int = 0,
 ) -> Objective:
-    """``f(x) = sum(g(A'x - b)) + mu/2 * |x|**2``, with ``g(t) = t**2/2 * exp(-r/t)`` for t > 0.
+    """A smooth cost whose curvature switches sharply at a few hyperplanes.
 
-    Elsewhere g is zero, so the curvature switches within about `r` of each hyperplane. The entries
-    of A and b are uniform on [-1/2, 1/2], and A is then scaled to the norm ``sqrt(L - mu)``. The
-    function is from Van Scoy, Freeman and Lynch (2018), and the defaults, but for `r`, are those
-    of Gürbüzbalaban's second experiment.
+    The cost is ``f(x) = sum(g(A'x - b)) + mu/2 * |x|**2``, where ``g(t) = t**2/2 * exp(-r/t)`` for
+    t > 0, and g is zero elsewhere. The entries of A and b are drawn uniformly from [-1/2, 1/2], and
+    A is then scaled to the norm ``sqrt(L - mu)``. The function is from Van Scoy, Freeman and Lynch
+    (2018). The defaults, except for `r`, are those of Gürbüzbalaban's second experiment.
 
     Parameters
     ----------
     mu, L : float
-        The bounds on the curvature; or one `Interval` or `Quadratic` for both.
+        The least and the largest curvature. One `Interval` or `Quadratic` may stand for both.
     dimension, terms : int
-        The shape of A.
+        The numbers of variables and of hyperplanes, which are the rows and the columns of A.
     r : float
-        Positive; the width of the switch.
+        The positive width within which the curvature switches at each hyperplane.
     seed : int
-        Of A and b.
+        The seed from which A and b are drawn.
 
     Returns
     -------
     Objective
+        Its minimizer has been found numerically.
 
     References
     ----------
@@ -149,21 +155,24 @@ def smooth_nonquadratic(
 def ridge_regression(
     features: ArrayLike, targets: ArrayLike, regularization: float
 ) -> _RidgeRegression:
-    """``f(x) = mean((features @ x - targets)**2) / 2 + regularization/2 * |x|**2``.
+    """The cost of a least-squares fit with a ridge penalty.
+
+    It is ``f(x) = mean((features @ x - targets)**2) / 2 + regularization/2 * |x|**2``.
 
     Parameters
     ----------
     features : array_like of shape (samples, d)
-        No intercept is added.
+        One row for each sample. No intercept is added.
     targets : array_like of shape (samples,)
+        The values to fit.
     regularization : float
-        It may be zero if the features have full column rank.
+        The weight of the penalty. It may be zero if the features have full column rank.
 
     Returns
     -------
     Objective
-        It keeps its rows, for `critical_batch_size`, `minibatch_level` and designs with `batch`.
-        It also stands for the arguments `mu` and `L` of any function.
+        It keeps the samples, which `critical_batch_size`, `minibatch_level` and designs with
+        `batch` use. It can also be passed in place of the arguments `mu` and `L` of any function.
 
     Examples
     --------
@@ -184,20 +193,24 @@ def ridge_regression(
 
 
 def logistic_regression(features: ArrayLike, labels: ArrayLike, regularization: float) -> Objective:
-    """``f(x) = mean(log(1 + exp(-labels * (features @ x)))) + regularization/2 * |x|**2``.
+    """The cost of a logistic regression with a ridge penalty.
+
+    It is ``f(x) = mean(log(1 + exp(-labels * (features @ x)))) + regularization/2 * |x|**2``.
 
     Parameters
     ----------
     features : array_like of shape (samples, d)
-        No intercept is added.
+        One row for each sample. No intercept is added.
     labels : array_like of shape (samples,)
-        -1 and 1, or 0 and 1, or booleans.
+        The class of each sample, as -1 and 1, as 0 and 1, or as booleans.
     regularization : float
-        Positive; it is mu. L adds ``|features|**2 / (4 * samples)`` to it.
+        The positive weight of the penalty, which becomes the least curvature mu.
 
     Returns
     -------
     Objective
+        Its L is ``mu + |features|**2 / (4 * samples)``, in the spectral norm. Its minimizer has
+        been found numerically.
 
     Examples
     --------

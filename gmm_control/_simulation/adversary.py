@@ -38,28 +38,34 @@ def adversarial_response(
     energy: float = 1.0,
     seed: int = 0,
 ) -> Trajectory:
-    """The worst run from the minimizer that Gürbüzbalaban's adversary finds.
+    """Search for the gradient errors that do the most harm, on a cost that need not be quadratic.
 
-    For each decay `h` it tries two kinds of errors, both dying out like ``(1 - h)**k``:
+    This is the adversary of Gürbüzbalaban (2023). Each run starts at the minimizer. For each decay
+    `h`, the adversary tries two kinds of errors, both of which die out like ``(1 - h)**k``:
 
-    - at each step, the `worst_case_input` of the quadratic with the Hessian at the iterate, begun
-      with either sign;
-    - at each step, the one of `trials` uniformly random errors that makes f largest at the first
-      iterate that it reaches: ``x[k+1]``, unless the method has a delay.
+    - At each step it applies the `worst_case_input` of the quadratic that has the Hessian of the
+      current iterate. It tries this with both signs.
+    - At each step it draws `trials` uniformly random errors, and applies the one that makes f
+      largest at the first iterate that it affects. That is ``x[k+1]``, unless there is a delay.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method to run.
     objective : Objective, or a quadratic
-        It needs its `hessian` and its `minimizer`.
+        The cost f. It needs its `hessian` and its `minimizer`.
     steps : int
+        The length of each run.
     h : float or sequence of float, optional
-        The decays to try, each in (0, 1); by default five from 1/2 down to ``2 / steps``.
+        The decays to try, each between 0 and 1. By default there are five, from 1/2 down to
+        ``2 / steps``.
     trials : int
-        Random errors to choose from at each step; 0 turns that kind off.
+        The number of random errors to choose from at each step. 0 leaves out that kind of error.
     energy : float
-        The errors have at most this energy, ``sum(|w[k]|**2)``. It matters beyond quadratics.
+        The most energy ``sum(|w[k]|**2)`` that the errors may have. It affects the amplification
+        only if the cost is not quadratic.
     seed : int
+        The seed of the random errors.
 
     Returns
     -------

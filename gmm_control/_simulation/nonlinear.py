@@ -20,27 +20,32 @@ _LARGEST_DIMENSION = 100_000  # python-control names every signal
 def nlsys(
     method: MethodLike, gradient: Callable[[Array], ArrayLike], dimension: int, **kwargs: Any
 ) -> ct.NonlinearIOSystem:
-    """The discrete-time system from the gradient error ``w`` to the iterate ``x``.
+    """A method on any cost, as a discrete-time system from the gradient error to the iterate.
 
-    The state of a `Method` is ``(x[k], x[k-1])``, so start it from ``numpy.tile(x0, 2)``, and a
-    `LinearMethod` from ``numpy.tile(x0, method.order)``: python-control pads a shorter initial
-    state with zeros. A gradient that is not finite raises ValueError, where python-control would
-    report success on NaN; `simulate` reports divergence instead.
+    The input is the error ``w``, and the output is the iterate ``x``. The state of a `Method` is
+    ``(x[k], x[k-1])``, so start it from ``numpy.tile(x0, 2)``. Start a `LinearMethod` from
+    ``numpy.tile(x0, method.order)``. Do not pass x0 alone, because python-control pads a short
+    initial state with zeros.
+
+    A gradient that is not finite raises ValueError, since python-control would otherwise report
+    success on NaN. To study a method that diverges, use `simulate`.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
+        The method to run.
     gradient : callable
-        Maps a point, of shape (dimension,), to the gradient there.
+        It maps a point of shape (dimension,) to the gradient there.
     dimension : int
-        At most 100,000.
+        The number of variables, at most 100,000.
     **kwargs
-        python-control's `name`, `inputs`, `outputs`, `states` and `dt` (by default that of the
-        method's loop, or True).
+        python-control's `name`, `inputs`, `outputs`, `states` and `dt`. By default `dt` is that of
+        the method's loop, or True.
 
     Returns
     -------
     control.NonlinearIOSystem
+        It has `dimension` inputs and as many outputs.
 
     See Also
     --------

@@ -34,25 +34,31 @@ class ConstantHessian(Part):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Objective(Result):
-    """A function with its gradient, and what else is known of it.
+    """A cost to minimize: its value, its gradient, and whatever else is known about it.
+
+    Each argument becomes an attribute of the same name, and cannot be changed later. An objective
+    can be pickled, as `multiprocessing` requires, if its functions can. Those of `from_quadratic`
+    and of the module `problems` can.
 
     Parameters
     ----------
     value, gradient : callable
-        Each takes a point of shape (d,), which it must leave unchanged.
+        Each takes a point of shape (d,), which it must leave unchanged. `value` returns a number,
+        and `gradient` an array of shape (d,).
     hessian : callable, optional
-        Returns the Hessian at a point, as anything that makes a `Quadratic`.
-        `adversarial_response` needs it.
-    minimizer : array_like, optional
-        x*. If neither it nor `minimum` is given, `simulate` searches for it from its own start.
-        `minimize` uses neither.
+        It returns the Hessian at a point, as a `Quadratic` or anything from which one can be made.
+        Only `adversarial_response` needs it.
+    minimizer : array_like of shape (d,), optional
+        The point x* at which the cost is least. If neither it nor `minimum` is given, `simulate`
+        searches for it. `minimize` uses neither.
     minimum : float, optional
-        f*; by default the value at `minimizer`.
+        The least value f*. By default it is the value at `minimizer`.
     mu, L : float, optional
         The least and the largest curvature, for choosing and certifying a method. ``mu=0`` says
         that the function is convex, but may be flat in places. `minimize` needs a positive mu,
         on which its error bound rests, and it tests mu and L against the gradients.
     name : str, optional
+        A name for printouts.
 
     Examples
     --------
@@ -100,19 +106,21 @@ class Objective(Result):
     def from_quadratic(
         cls, quadratic: QuadraticLike, *, minimizer: ArrayLike | None = None, minimum: float = 0.0
     ) -> "Objective":
-        """``f(x) = (x - minimizer)' Q (x - minimizer) / 2 + minimum``; by default about zero.
+        """The quadratic cost ``f(x) = (x - minimizer)' Q (x - minimizer) / 2 + minimum``.
 
         Parameters
         ----------
         quadratic : Quadratic, or anything that makes one
-            Q.
+            The Hessian Q.
         minimizer : array_like of shape (d,), optional
+            The point at which the cost is least; by default zero.
         minimum : float
+            The value at that point.
 
         Returns
         -------
         Objective
-            With its Hessian, mu and L.
+            It knows its Hessian, its minimizer, and its curvatures mu and L.
 
         Examples
         --------

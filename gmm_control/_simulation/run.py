@@ -1,4 +1,4 @@
-"""Run a method until its distance from the minimizer is proved to be small.
+"""Run a method until a bound on its distance from the minimizer is small.
 
 If f is mu-strongly convex and s is any subgradient of the convex g at x, the minimizer x* of f + g
 obeys ``|x - x*| <= |grad f(x) + s| / mu``. A prox that takes p to x supplies ``s = (p - x) /

@@ -19,23 +19,28 @@ from .run import Run
 
 
 def scipy_method(method: MethodLike) -> Callable[..., OptimizeResult]:
-    """What `scipy.optimize.minimize` takes as ``method=``, to run this method as `minimize` does.
+    """Make a method into a custom minimizer for `scipy.optimize.minimize`.
 
-    It takes SciPy's `args`, `bounds`, `tol` (by default 1e-8) and `callback`. It needs `jac`: a
-    function, or True. It refuses `constraints`. The `options` are `maxiter`, `disp`, `mu` and `L`.
+    Pass the result as ``method=``, and SciPy runs the method as `minimize` does. It needs `jac`,
+    which is a function or True. It takes SciPy's `args`, `bounds`, `tol` (by default 1e-8) and
+    `callback`, and refuses `constraints`. The `options` are `maxiter`, `disp`, `mu`, `L` and
+    `gradient_error`.
 
-    With `mu`, `tol` bounds the distance from the minimizer. Without it, `tol` bounds the 2-norm of
-    the projected gradient, the function need not be convex, and ``.error_bound`` is inf.
+    With a positive `mu`, `tol` bounds the distance from the minimizer. Otherwise `tol` bounds the
+    2-norm of the projected gradient, and ``.error_bound`` is inf. Without any `mu`, the function
+    need not be convex. ``tol=0`` runs until rounding prevents further progress, and ``maxiter=0``
+    reports on the starting point.
 
     Parameters
     ----------
     method : Method, LinearMethod or loop
-        With `bounds` it must be a `Method`. Its gradient is taken at y, which can lie outside them.
+        With `bounds` it must be a `Method`. Unless its nu is 0, it can take gradients outside the
+        bounds.
 
     Returns
     -------
     callable
-        A custom minimizer, whose result is that of `minimize`.
+        A custom minimizer, whose result is that of `minimize`. It can be pickled.
 
     See Also
     --------

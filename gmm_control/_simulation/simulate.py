@@ -36,9 +36,10 @@ class State(NamedTuple):
     Attributes
     ----------
     step : int
-        k.
+        The number k of the step, which starts at 0.
     x, previous, y : ndarray of shape (d,)
-        ``x[k]``, ``x[k-1]`` and ``y[k]``.
+        The iterate ``x[k]``, the one before it, and the point ``y[k]`` at which the gradient is
+        taken.
     gradient : ndarray of shape (d,)
         The exact gradient at `y`, before any delay or filter.
     """
@@ -57,16 +58,18 @@ class Trajectory(Result):
     Attributes
     ----------
     iterates : ndarray of shape (d, steps)
-        The reported points ``x[k]``, beginning with ``x0``; ``inf`` from an overflow on.
+        The reported points ``x[k]``, beginning with ``x0``. After an overflow they are ``inf``.
     suboptimality : ndarray of shape (steps,)
-        ``f(x[k]) - f*``; ``inf`` from an overflow on.
+        The excess cost ``f(x[k]) - f*``. After an overflow it is ``inf``.
     errors : ndarray of shape (d, steps)
-        ``w[k]``. The last one acts after the last iterate.
+        The gradient errors ``w[k]``. The last one acts after the last iterate.
     diverged : bool
-        On a quadratic, whether the run excites a mode whose rate is 1 or more, however short it is.
-        Also whether the iterates overflowed, or went ten times farther than a convergent method
-        can go on a quadratic from that start and with those errors.
+        Whether the run diverges. On a quadratic this is true if the run excites a mode whose rate
+        is 1 or more, however short the run is. On any cost it is true if the iterates overflowed,
+        or went ten times farther than a convergent method can go on a quadratic, from the same
+        start and with the same errors.
     method : Method or LinearMethod
+        The method that was run.
     """
 
     iterates: Array
@@ -81,7 +84,10 @@ class Trajectory(Result):
 
     @property
     def gain(self) -> float:
-        """``sqrt(sum(suboptimality) / sum(|w|**2))``: from x*, a lower bound on the l2 gain."""
+        """How much this run amplified its errors: ``sqrt(sum(suboptimality) / sum(|w|**2))``.
+
+        If the run starts at the minimizer, this is a lower bound on the method's l2 gain.
+        """
         with np.errstate(over="ignore"):
             total = float(self.suboptimality.sum())
             energy = float((self.errors**2).sum())
@@ -90,13 +96,15 @@ class Trajectory(Result):
         return math.sqrt(total / energy) if energy and total < math.inf else math.inf
 
     def plot(self, ax: Any = None, *, log: bool | None = None, **kwargs: Any) -> ct.ControlPlot:
-        """The suboptimality against the step.
+        """Plot the suboptimality against the step.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            The axes to draw in.
         log : bool, optional
-            A logarithmic scale, which is the default unless the run starts at the minimum.
+            Whether the scale is logarithmic. By default it is, unless the run starts at the
+            minimum.
         **kwargs
             `label`, `title`, `legend_loc`, `show_legend`, `rcParams`, and properties of a line.
 
@@ -139,19 +147,25 @@ def simulate(
     Parameters
     ----------
     method : Method, LinearMethod or loop
-    objective : Objective, or a quadratic, whose minimizer is then zero
+        The method to run.
+    objective : Objective, or a quadratic
+        The cost f. The minimizer of a quadratic is zero.
     x0 : array_like of shape (d,)
+        The starting point.
     steps : int
+        The number of iterates to record, `x0` included.
     errors : array_like of shape (d, steps), or callable, optional
-        A function gets the state, with ``.step .x .previous .y .gradient``, and returns ``w[k]``.
-        The gradient is the exact one at ``y``, before any delay or filter.
+        The errors ``w[k]`` that are added to the gradient; by default there are none. A function
+        is called at each step and returns ``w[k]``. Its argument is a `results.State`, with the
+        attributes ``.step``, ``.x``, ``.previous``, ``.y`` and ``.gradient``.
     previous : array_like of shape (d,), optional
-        ``x[-1]`` of a `Method`; by default `x0`. Any other method starts at rest.
+        The point ``x[-1]`` of a `Method`; by default `x0`. Any other method starts at rest.
 
     Returns
     -------
     Trajectory
-        With ``.iterates .suboptimality .errors``, and ``.diverged``.
+        The ``.iterates``, their ``.suboptimality``, the ``.errors``, and whether the run
+        ``.diverged``.
 
     See Also
     --------

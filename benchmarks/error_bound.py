@@ -2,7 +2,7 @@
 
 There are boxes, balls, l1 penalties and no constraint in equal shares. The gradients of
 referees/composite.py are right to rounding, and those of referees/noisy.py lose digits. It needs
-the extra `test`, and two minutes.
+the extra `test`, and a minute.
 """
 
 import sys

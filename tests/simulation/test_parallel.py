@@ -84,6 +84,7 @@ def test_a_pickle_names_nothing_private():
     assert not [name for name in names if re.search(rb"[.:]_", name)]
 
 
+@pytest.mark.slow
 def test_spawned_workers_solve_the_same_problems():
     f = OBJECTIVES["logistic"]
     through_scipy = partial(scipy.optimize.minimize, jac=f.gradient, method=MINIMIZER)

@@ -51,7 +51,8 @@ def noisy_problem(seed, *, exact=False):
     rows = d * rng.choice([1, 4])
     kappa = 10 ** rng.uniform(0, 2)
     left, _, right = np.linalg.svd(rng.standard_normal((rows, d)), full_matrices=False)
-    A = np.float64(np.float32(left * kappa ** (np.r_[1, 0, rng.random(d)][:d] / 2) @ right))
+    A = left * kappa ** (np.r_[1, 0, rng.random(d)][:d] / 2) @ right
+    A = A.astype(np.float32).astype(float)
     low, high = np.linalg.eigvalsh(A.T @ A)[[0, -1]]
     ridge = rng.choice([0, 0.125]) if shape == "least squares" else 1.0
     near = on_grid(rng.uniform(0.1, 1, d) * rng.choice([-1, 1], d) * 10 ** rng.uniform(-1, 2))
@@ -65,8 +66,8 @@ def noisy_problem(seed, *, exact=False):
 
     def gradient(x):
         if fault == "single precision":
-            A32, b32, x32 = np.float32(A), np.float32(b), np.float32(x)
-            return np.float64(A32.T @ loss_slope(shape, A32 @ x32 - b32)) + ridge * x - linear
+            A32, b32, x32 = (array.astype(np.float32) for array in (A, b, x))
+            return (A32.T @ loss_slope(shape, A32 @ x32 - b32)).astype(float) + ridge * x - linear
         seen = (x + offsets) - offsets if fault in FAULTS[:2] else x
         residuals = A @ seen - b
         if fault == "offset in the residuals":

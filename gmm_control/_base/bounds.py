@@ -140,7 +140,7 @@ def _side(name: str, item: str, size: int, value: Any, unbounded: float) -> Arra
     if side.dtype.kind == "f":
         is_open[...] = side == unbounded
     elif side.dtype == object:
-        is_open.flat = [v is None or (np.ndim(v) == 0 and v == unbounded) for v in side.flat]
+        is_open.flat[:] = [v is None or (np.ndim(v) == 0 and v == unbounded) for v in side.flat]
     side[is_open] = 0
     numbers = np.where(is_open.ravel(), unbounded, checks.vector(name, side))
     if numbers.size not in (1, size):

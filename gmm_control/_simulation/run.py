@@ -43,6 +43,9 @@ _STALL_LEVEL = 1e3
 #: It has, if it is still there when the rate has promised this further reduction. That leaves a
 #: factor of 1e5 for transients.
 _STALL_REDUCTION = 1e-8
+#: Noise can halt a run without any breach of mu or L. So from this step on, a run that makes no
+#: progress measures it.
+_FIRST_CHECKPOINT = 128
 #: Noise below this share of what the tolerance allows is not worth telling from a kink.
 _NEGLIGIBLE = 0.25
 #: With this share of the stepsize, a prox is all but the projection onto its constraint.
@@ -85,6 +88,7 @@ class Run:
         self._patience = cache(partial(_patience, method, objective))
         self._steps = 0
         self._stalls_at = math.inf
+        self._checkpoint = _FIRST_CHECKPOINT // 2, math.inf  # a step, and its residual
         self._is_tested = True
 
     def finish(
@@ -112,13 +116,14 @@ class Run:
         goal = tolerance * modulus
         oracle.value(self._iteration.x)  # the allowance for rounding depends on it
         next_bound = 0
-        measured = None  # the noise that was last found at an end
         while True:
             interrupted = False
             if steps:
                 pause = min(int(_PAUSE * self._steps), longest)
                 estimate = self._advance(min(1 + pause, steps - self._steps))
                 interrupted = asks_to_stop()
+                if self._is_stuck(estimate):
+                    self._measure_noise(goal)
                 allowance = oracle.allowance()
                 is_near = estimate <= max(goal - allowance, _STALL_LEVEL * allowance)
                 is_due = is_near and self._steps >= next_bound
@@ -135,9 +140,7 @@ class Run:
             must_end = interrupted or self._steps == steps
             if not must_end and self._verdict(residual, tolerance) is None:
                 continue
-            if oracle.noise != measured or oracle.noise > _NEGLIGIBLE * goal:
-                oracle.measure_noise(_NEGLIGIBLE * max(goal, residual if must_end else 0))
-                measured = oracle.noise
+            self._measure_noise(max(goal, residual) if must_end else goal)
             status = Status.CALLBACK if interrupted else self._verdict(residual, tolerance)
             if status is None and not must_end:
                 continue
@@ -145,6 +148,21 @@ class Run:
             bound = self._bound(residual)
             message = self._message(status, bound)
             return self._result(status, message, value, gradient, bound if oracle.mu else math.inf)
+
+    def _is_stuck(self, estimate: float) -> bool:
+        """Whether doubling the steps has not halved the residual. It is asked once a doubling."""
+        steps, earlier = self._checkpoint
+        if self._steps < 2 * steps:
+            return False
+        self._checkpoint = self._steps, estimate
+        return estimate > earlier / 2
+
+    def _measure_noise(self, residual: float) -> None:
+        """Measure the noise here, as far as it matters beside this `residual`."""
+        before = self._oracle.allowance()
+        self._oracle.measure_noise(_NEGLIGIBLE * residual)
+        if self._oracle.allowance() < before / 10:  # the noise was that of a point farther off
+            self._stalls_at = math.inf
 
     def _bound(self, residual: float) -> float:
         """On the distance from the minimizer, or without mu on the true residual."""

@@ -81,6 +81,16 @@ def test_random_noise_is_measured(seed, decades):
     assert np.linalg.norm(result.x - CENTER) <= result.error_bound < 100 * size
 
 
+def test_noise_that_breaches_neither_mu_nor_L_ends_the_run_too():
+    """Among many variables the errors average out of that test."""
+    curvatures = np.geomspace(1, 100, 10_000)
+    center = np.random.default_rng(0).standard_normal(10_000)
+    result = solve(lambda x: curvatures * (x + 1e9 - 1e9 - center), 0 * center, 0.5, 200)
+    assert result.status == 2
+    assert result.nit < 1500
+    assert np.linalg.norm(result.x - center) <= result.error_bound < 1e-2
+
+
 def test_an_error_that_shrinks_with_the_gradient_does_not_limit_the_tolerance():
     result = solve(lambda x: np.float64(np.float32(exact(x))), tolerance=1e-9)
     assert result.success

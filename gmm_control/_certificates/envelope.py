@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.signal import lfilter
 
-from .._base.checks import EPS
+from .._base.checks import EPS, Array
 from .._sdp.program import ONE, Number, Program, times_bound
 from .._sdp.solver import Units
 from .claim import root_above
@@ -44,10 +45,24 @@ class Envelope(NamedTuple):
     proof: Proof
     first: int = 0
 
-    def distance(self, steps: Any, radius: float, error: float = 0.0) -> Any:
+    def distance(self, steps: Any, radius: float, error: Any = 0.0) -> Any:
         """The bound on ``|x[steps] - x*|``, rounded up. `steps` may be an array."""
         decayed = self.constant * self.rate**steps * radius
         return np.hypot(decayed, self.gain * error) * (1 + 8 * EPS)
+
+    def distances(self, radius: float, errors: Array) -> Array:
+        """The bound at each step k, if no error from step k on is above ``errors[k]``.
+
+        Old errors fade: in place of the largest error, a proof that looks one step ahead gives a
+        mean of their squares whose weights shrink by ``rate**2`` with each step into the past.
+        `errors` must not increase.
+        """
+        decay = self.rate**2
+        squares = (errors / errors[0]) ** 2
+        means = lfilter([1 - decay], [1, -decay], squares, zi=[decay])[0]
+        faded = errors[0] * np.sqrt(np.concatenate([[1, 1], means])[: len(errors)])
+        steps = np.arange(len(errors))
+        return self.distance(steps, radius, faded * (1 + 4 * EPS * len(errors)))
 
     def steps(self, tolerance: float) -> int:
         """From which the distance is at most `tolerance` times the first, without errors."""

@@ -4,11 +4,10 @@ SciPy proposes it. For a plant that is sampled fast, its answer can be off by fa
 tolerance allows. So Newton's method refines it, from a residual that is computed in decimals.
 """
 
-import warnings
 from decimal import localcontext
 
 import numpy as np
-from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
+from scipy.linalg import schur, solve_discrete_are, solve_triangular
 
 from .._base.checks import EPS, Array
 from .._embedded.rounding import DECIMALS, decimals
@@ -25,10 +24,10 @@ def riccati_weight(A: Array, B: Array, Q: Array, R: Array) -> Array:
     """The stabilizing solution of the Riccati equation."""
     if not Q.any() and _is_stable(A):
         return Q  # a solver would return noise, which no relative test can pass
-    scale = R.max()  # SciPy's answer is wrong for weights that are all far from 1
+    # SciPy's answer is wrong for weights that are all far from 1.
+    scale = R.max() or (B.T @ Q @ B).max() or 1.0
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # the answer is checked
+        with np.errstate(all="ignore"):  # the answer is checked
             P = _refined(A, B, Q, R, scale * solve_discrete_are(A, B, Q / scale, R / scale))
     except ValueError:
         P = None
@@ -36,7 +35,8 @@ def riccati_weight(A: Array, B: Array, Q: Array, R: Array) -> Array:
         raise ValueError(
             "no stabilizing solution of the Riccati equation was found for the default terminal "
             "weight: the inputs cannot move an unstable mode of sys, or Q does not weigh a mode on "
-            "the unit circle, or the model is badly scaled; mend that, or pass terminal="
+            "the unit circle, or R is singular, or the model is badly scaled; mend that, or pass "
+            "terminal="
         )
     return P
 
@@ -46,12 +46,26 @@ def _refined(A: Array, B: Array, Q: Array, R: Array, P: Array) -> Array | None:
         K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A).astype(float)
         if not _is_stable(A - B @ K):
             return None
-        correction = solve_discrete_lyapunov((A - B @ K).T, _residual(A, B, Q, R, P, K))
+        correction = _cost_to_go(A - B @ K, _residual(A, B, Q, R, P, K))
         P = P + correction
         P = P / 2 + P.T / 2
         if (abs(correction.diagonal()) <= 4 * EPS * P.diagonal()).all():
             break
     return P if abs(correction).max() <= _UNSETTLED * abs(P).max() else None
+
+
+def _cost_to_go(A: Array, Q: Array) -> Array:
+    """The X with ``X = A' X A + Q`` for a stable A, column by column in its Schur form.
+
+    SciPy's solvers warn where this is ill-conditioned, which Newton's method makes up for, and a
+    warning cannot be silenced for one thread alone.
+    """
+    T, U = schur(A, output="complex")
+    X = U.conj().T @ Q @ U
+    for j in range(len(A)):
+        known = X[:, j] + T.conj().T @ (X[:, :j] @ T[:j, j])
+        X[:, j] = solve_triangular(np.eye(len(A)) - T[j, j] * T.conj().T, known, lower=True)
+    return (U @ X @ U.conj().T).real
 
 
 def _residual(*matrices: Array) -> Array:

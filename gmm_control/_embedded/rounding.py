@@ -52,6 +52,8 @@ def modulus_norm(matrix: Array) -> float:
 
 def largest_image(matrix: Array, radii: Array) -> float:
     """A bound on ``|matrix @ x|`` for all x with ``abs(x) <= radii``, from the 2-norm."""
+    if not matrix.size or not radii.any():
+        return 0.0
     return float(np.linalg.norm(matrix * radii, 2) * np.sqrt(np.count_nonzero(radii))) * SAFETY
 
 
@@ -72,7 +74,7 @@ class Enclosure:
     error: Array
 
     @staticmethod
-    def exact(value: Array) -> "Enclosure":
+    def exact(value: Any) -> "Enclosure":
         """A matrix without error."""
         return Enclosure(value, np.zeros(value.shape))
 
@@ -100,6 +102,10 @@ class Enclosure:
         """The transpose."""
         return Enclosure(self.value.T, self.error.T)
 
+    def in_decimals(self) -> "Enclosure":
+        """The same, so that operations on it are done in decimals."""
+        return Enclosure(decimals(self.value), self.error)
+
     def in_floats(self) -> "Enclosure":
         """With `value` rounded to floats."""
         if not self.is_decimal:
@@ -125,7 +131,7 @@ class Enclosure:
     def __matmul__(self, other: "Enclosure") -> "Enclosure":
         left, right = self.moduli, other.moduli
         carried = self.error @ (right + other.error) + left @ other.error
-        return self._rounded(operator.matmul, other, carried, len(right) * (left @ right))
+        return self._rounded(operator.matmul, other, carried, right.shape[-2] * (left @ right))
 
     def _rounded(
         self, operation: Callable[..., Array], other: "Enclosure", carried: Array, sizes: Array

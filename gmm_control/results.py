@@ -24,7 +24,8 @@ from ._classroom.dashboard import Dashboard
 from ._compare import Comparison, ComparisonRow
 from ._design.front import ParetoFront
 from ._design.tradeoff import Tradeoff
-from ._mpc.controller import FixedPointController, PredictiveController
+from ._embedded.guarantee import Guarantee
+from ._mpc.arithmetics import FixedPointController, PredictiveController, SinglePrecisionController
 from ._simulation.simulate import State, Trajectory
 from ._synthesis.result import Synthesis
 from ._systems.cross_check import CrossCheck
@@ -41,6 +42,7 @@ __all__ = [
     "Dashboard",
     "FixedPointController",
     "GainCertificate",
+    "Guarantee",
     "Lyapunov",
     "Margins",
     "NoiseCertificate",
@@ -51,6 +53,7 @@ __all__ = [
     "PredictiveController",
     "RateCertificate",
     "ReferenceSystem",
+    "SinglePrecisionController",
     "SpectralValueSet",
     "StabilityRadius",
     "State",

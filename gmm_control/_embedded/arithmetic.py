@@ -93,15 +93,15 @@ class Arithmetic(ABC):
         """The product, rounded once."""
         return self.rounded(table.values.dot(words), table.shift)
 
-    def require(self, bounds: Sequence[Any], most: float) -> None:
+    def require(self, bounds: Sequence[Any], most: Array | float) -> None:
         """Refuse numbers that could overflow."""
         if not all(np.all(SAFETY * bound <= most) for bound in bounds):
             raise self._out_of_range()
 
     def _out_of_range(self) -> ValueError:
         return ValueError(
-            f"{self.name} cannot hold the gain from the states to the inputs; scale the signals "
-            "to like sizes, near 1"
+            f"{self.name} cannot hold the gain from the states to the inputs over this range; "
+            "give max_state one entry for each signal, no larger than that signal needs"
         )
 
 
@@ -179,8 +179,8 @@ class _Integers(Arithmetic):
         return self.nearest(np.ceil(values))
 
     def shift(self, *terms: Term) -> int:
-        coefficient = max(np.max(abs(matrix)) for matrix, _ in terms)
-        total = np.max(sum(np.dot(abs(matrix), operand) for matrix, operand in terms))
+        coefficient = max(np.max(abs(matrix), initial=0) for matrix, _ in terms)
+        total = np.max(sum(np.dot(abs(matrix), operand) for matrix, operand in terms), initial=0)
         by_rounding = sum(operand.sum() for _, operand in terms) / 2
         for shift in range(int(math.log2(self.largest_sum)), 0, -1):
             fits_sum = (total * 2.0**shift + by_rounding) * SAFETY < self.largest_sum

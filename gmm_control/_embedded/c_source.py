@@ -15,20 +15,35 @@ class CFunction(NamedTuple):
     stack_bytes: int  #: of its arrays
 
 
-def c_function(solver: Solver, name: str, *, static: bool = False) -> CFunction:
-    """It writes the first move to u and returns 0, or returns 1 for parameters out of range."""
+def c_function(
+    solver: Solver, name: str, *, static: bool = False, takes_box: bool = False
+) -> CFunction:
+    """It writes the first move to u and returns 0, or returns 1 for parameters out of range.
+
+    With `takes_box`, the arguments `least` and `most` after x are the box of `Solver.solve`.
+    """
     program, arithmetic = solver.program, solver.routine.arithmetic
     word = arithmetic.word
-    prototype = f"{'static ' * static}int {identifier(name)}_solve(const {word} *x, {word} *u)"
+    given = "".join(f"const {word} *{x}, " for x in (["x", "least", "most"] if takes_box else "x"))
+    prototype = f"{'static ' * static}int {identifier(name)}_solve({given}{word} *u)"
+    if not solver.is_counted:
+        raise ValueError(
+            "C code needs a proved number of steps, and with soft bounds that depends on the range "
+            "of the controller's inputs; pass max_state= to mpc"
+        )
     tables = Tables()
     code = render(
         "solver.c.j2",
         name=name,
         prototype=prototype,
         solver=solver,
+        takes_box=takes_box,
         largest_parameter=LARGEST_PARAMETER,
         table=tables,
     )
-    words = program.parameters + 3 * program.variables
-    stack = words * arithmetic.word_bytes + program.variables * arithmetic.sum_bytes
+    variables = program.variables if solver.steps else 0
+    rows = len(program.penalties.lower) if program.penalties and solver.steps else 0
+    words = program.parameters + 3 * variables + rows
+    sums = variables * (1 + solver.routine.carries)
+    stack = words * arithmetic.word_bytes + sums * arithmetic.sum_bytes
     return CFunction(prototype, code, tables.bytes, stack)

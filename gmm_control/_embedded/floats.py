@@ -1,7 +1,8 @@
 """Solvers in floats: the method and the number of steps that hold the tolerance.
 
-From the centre of the box the optimum is at most half the diagonal away, whatever the parameters.
-So a certificate for the projected method gives one number of steps for all of them.
+The optimum is within a known distance of the start: half the diagonal of the box in the exact case
+(Richter, Jones and Morari, 2012), and what the limits of the parameters allow in the soft one. So a
+certificate for the projected method gives one number of steps for all parameters.
 """
 
 from dataclasses import replace
@@ -9,12 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.checks import Array
+from .._method.momentum import Method
 from .._method.tunings import triple_momentum
 from .arithmetic import DOUBLE, SINGLE
-from .budget import Budget
+from .budget import Budget, budget_of
 from .program import QuadraticProgram
-from .routine import Routine
-from .solver import Solver
+from .routine import ExactRoutine, Routine
+from .soft_routine import SoftRoutine
+from .solver import AMPLE, Solver
 from .steps import candidates, envelope_for, fastest, longer_runs
 from .text import amount
 
@@ -25,8 +28,8 @@ _ROOM_FOR_PARAMETERS = 1e4
 _LARGEST_SHARE = 1 / 4
 #: The proof is tuned for errors that take at least this share, lest its gain be left to chance.
 _LEAST_SHARE = 1e-3
-#: The least gain of a fast method is 2 to 4 over mu, and rounding should take a quarter at most.
-_AMPLE = 16
+#: A soft program without limits gets the method that is best from so many tolerances away.
+_USUAL_START = 1e6
 
 
 def double_solver(
@@ -36,55 +39,85 @@ def double_solver(
 
     `method` is a `Method`, a tuning, or None for the best of the standard ones.
     """
-    methods = candidates(method, program)
+    return best_solver(program, candidates(method, program), limits)
+
+
+def best_solver(
+    program: QuadraticProgram, methods: list[Method], limits: Array | None = None
+) -> Solver:
+    """The same, with the best of these methods."""
     _require_room(program)
-    budget = Budget(Routine(program, triple_momentum(program.mu, program.L), DOUBLE, limits))
+    kind = SoftRoutine if program.penalties else ExactRoutine
+    routine = kind(program, triple_momentum(program.mu, program.L), DOUBLE, limits)
+    if program.penalties and limits is None:
+        return _uncounted(routine, methods)
+    budget = budget_of(routine)
     rounding = budget.least_error
     reserve = min(_ROOM_FOR_PARAMETERS * rounding, _LARGEST_SHARE) if limits is None else 0.0
     start = max(program.sensitivity * budget.radius, 1)
     if rounding + reserve >= 1:
         fastest(methods, program, 1 / start)  # too many steps would be the deeper cause
-        raise _too_fine(budget, rounding + reserve)
+        raise _too_fine(routine, rounding + reserve)
     choice = fastest(methods, program, (1 - reserve - budget.displacement) / start)
 
-    budget = Budget(replace(budget.routine, method=choice.method))
-    tuned_for = max(budget.step_error, _LEAST_SHARE * program.mu / program.sensitivity)
+    budget = budget_of(replace(routine, method=choice.method))
+    tuned_for = max(float(budget.step_error()), _LEAST_SHARE * program.mu / program.sensitivity)
+    fewest = 0 if program.penalties else choice.steps
     for allowed in longer_runs(choice.steps):
-        envelope = envelope_for(budget, allowed, tuned_for)
-        errors = budget.errors(envelope, 2 * allowed)[choice.steps :] + reserve
-        if errors[-1] <= 1:
-            steps = choice.steps + int(np.argmax(errors <= 1))
-            return Solver(budget, choice.certificate, envelope, steps)
-    raise _too_fine(budget, errors[-1])
+        envelope = envelope_for(budget.routine, allowed, budget.radius, tuned_for)
+        errors = budget.errors(envelope, 2 * allowed)[fewest:] + reserve
+        if errors.min() <= 1:
+            return Solver(
+                budget, choice.certificate, envelope, fewest + int(np.argmax(errors <= 1))
+            )
+    raise _too_fine(routine, errors[-1])
+
+
+def _uncounted(routine: Routine, methods: list[Method]) -> Solver:
+    method, certificate, steps = fastest(methods, routine.program, 1 / _USUAL_START)
+    routine = replace(routine, method=method)
+    envelope = envelope_for(routine, steps, _USUAL_START, _LEAST_SHARE)
+    return Solver(budget_of(routine), certificate, envelope, steps)
 
 
 def single_solver(double: Solver, limits: Array) -> Solver:
     """The same method in single precision, whose error may be above the tolerance."""
-    budget = Budget(replace(double.routine, arithmetic=SINGLE, limits=limits))
+    budget = budget_of(replace(double.routine, arithmetic=SINGLE, limits=limits))
     require_box(budget.routine)
-    return within(double, budget, 1.0) or with_steps(double, budget, double.steps)
+    return within(double, budget, 1.0) or with_steps(double, budget)
 
 
-def with_steps(double: Solver, budget: Budget, steps: int) -> Solver:
+def with_steps(double: Solver, budget: Budget, steps: int | None = None) -> Solver:
     """The method of `double` with another rounding, and the proof that is best for that."""
-    envelope = envelope_for(budget, steps, budget.step_error)
+    steps = _usual_steps(double, budget) if steps is None else steps
+    envelope = envelope_for(budget.routine, steps, budget.radius, float(budget.step_error()))
     return Solver(budget, double.certificate, envelope, steps)
 
 
 def within(double: Solver, budget: Budget, error: float) -> Solver | None:
-    """With the steps of `double`, or up to twice as many if only those prove this error."""
+    """With the usual steps, or up to twice as many if only those prove this error."""
     if min(budget.least_error, double.program.answer.diagonal) > error:
         return None
-    solvers = (with_steps(double, budget, steps) for steps in longer_runs(double.steps))
+    counts = longer_runs(_usual_steps(double, budget))
+    solvers = (with_steps(double, budget, steps) for steps in counts)
     return next((solver for solver in solvers if solver.error <= error), None)
+
+
+def _usual_steps(double: Solver, budget: Budget) -> int:
+    """What double precision takes for the limits of `budget`."""
+    is_same = double.is_counted and np.array_equal(double.limits, budget.routine.limits)
+    if is_same or not double.program.penalties:
+        return double.steps
+    start = double.program.sensitivity * budget.routine.extent.variables
+    return double.envelope.steps(1 / start) if start > 1 else 0
 
 
 def require_box(routine: Routine) -> None:
     """Refuse bounds between which the arithmetic has no number."""
-    lower, upper = routine.box
+    lower, upper = routine.answer_box
     if (empty := lower > upper).any():
         i = int(np.argmax(empty))
-        integer = f"multiple of 2**{np.log2(routine.unit[i]):.0f}"
+        integer = f"multiple of 2**{np.log2(routine.units.outputs[i]):.0f}"
         number = integer if routine.arithmetic.is_integer else "float of single precision"
         raise ValueError(
             f"no {number} lies within the bounds of input {i}; widen them, or move them onto such "
@@ -102,11 +135,22 @@ def _require_room(program: QuadraticProgram) -> None:
         )
 
 
-def _too_fine(budget: Budget, rounding: float) -> ValueError:
-    program = budget.routine.program
-    tolerance = program.answer.tolerance
+def _too_fine(routine: Routine, error: float) -> ValueError:
+    """The refusal of a tolerance, for a proved `error` that is above it."""
+    program, answer = routine.program, routine.program.answer
+    advised = AMPLE * error * answer.tolerance
+    raised = f"raise tolerance to {amount(advised, '.0e')}"
+    widest = max(abs(answer.lower).max(), abs(answer.upper).max())
+    if program.penalties:
+        way_on = f"{raised}, or lower max_state, which rounding grows with"
+    elif widest > 1e6 and np.max(advised) > 1:
+        way_on = (
+            f"it grows with the bounds, which reach {widest:g}: narrow them to what the inputs can "
+            f"do, or write None where an input has no bound; if they are real, {raised}"
+        )
+    else:
+        way_on = f"{raised}, or {program.advice}"
     return ValueError(
-        f"floats cannot hold the tolerance {amount(tolerance)} in this problem, where rounding "
-        f"alone can reach {amount(rounding * tolerance, '.1e')}; raise tolerance to "
-        f"{amount(_AMPLE * rounding * tolerance, '.0e')}, or narrow bounds, or {program.advice}"
+        f"floats cannot hold the tolerance {amount(answer.tolerance)} in this problem, since the "
+        f"bound on the rounding is {amount(error * answer.tolerance, '.2e')}; {way_on}"
     )

@@ -12,8 +12,8 @@ from .._curvature.interval import Interval
 from .._method.linear import label
 from .._method.momentum import Method
 from .._method.tunings import standard_methods
-from .budget import Budget
 from .program import QuadraticProgram
+from .routine import Routine
 
 #: For each sample. It is met at a condition number of about 2e7, where floats begin to fail too.
 _MOST_STEPS = 100_000
@@ -69,17 +69,17 @@ def longer_runs(steps: int) -> list[int]:
     return sorted({math.ceil(factor * steps) for factor in (1, 1.125, 1.25, 1.5, 2)})
 
 
-def envelope_for(budget: Budget, steps: int, error: float) -> Envelope:
+def envelope_for(routine: Routine, steps: int, radius: float, error: float) -> Envelope:
     """One proof for the start and for all gradient errors, best after `steps` and for `error`.
 
     Each such proof holds for errors of any size. Where `error` dwarfs the start, the solver can
     fail, so then the proof is tuned for errors that cost the tolerance, or a share of it.
     """
-    method, program = budget.routine.method, budget.routine.program
+    method, program = routine.method, routine.program
     tolerance = 1 / program.sensitivity
     at_tolerance = program.mu * tolerance
     for tuned_for in (error, at_tolerance, _SMALL_SHARE * at_tolerance):
-        ratio = tuned_for / max(budget.radius, tolerance)
+        ratio = tuned_for / max(radius, tolerance)
         found = envelope_under_errors(method, program.mu, program.L, steps, ratio, constrained=True)
         if found is not None:
             return found

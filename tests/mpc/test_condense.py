@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from gmm_control._embedded.program import Answer, box_program
-from gmm_control._mpc.condense import condense, with_reference
+from gmm_control._mpc.condense import Condensed
+from gmm_control._mpc.specification import specify
 from referees.predictive import case, random_case
 
 exact = np.vectorize(Fraction, otypes=[object])
@@ -44,7 +45,9 @@ def exact_matrices(problem):
 
 
 def condensed(problem):
-    return condense(*matrices(problem), *problem.bounds, problem.horizon)
+    options = dict.fromkeys(["rate_weight", "control_horizon", "rate_bounds", "stiffness"])
+    options |= {"terminal": problem.terminal, "tolerance": 1e-3, "reference": True}
+    return Condensed(specify(*problem[:5], output_bounds=(-1, 1), **options))
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -52,27 +55,46 @@ def condensed(problem):
 def test_the_matrices_are_within_their_bounds_of_the_exact_ones(name, in_floats, monkeypatch):
     if in_floats:
         monkeypatch.setattr("gmm_control._mpc.condense.FEW_PRODUCTS", 0)
-    H, F = exact_matrices(CASES[name])
-    hessian, linear = condensed(CASES[name])
-    inputs = CASES[name].sys.ninputs
-    linear = with_reference(hessian, linear, inputs)
-    held = np.tile(np.eye(inputs, dtype=int), (CASES[name].horizon, 1))
-    assert (abs(exact(hessian.value) - H) <= hessian.error).all()
-    assert (abs(exact(linear.value) - np.hstack([-F, -H @ held, F])) <= linear.error).all()
+    problem = CASES[name]
+    H, F = exact_matrices(problem)
+    found = condensed(problem)
+    held = np.tile(np.eye(problem.sys.ninputs, dtype=int), (problem.horizon, 1))
+    assert encloses(found.hessian, H)
+    assert encloses(found.linear, np.hstack([-F, -H @ held, F]))
     # With powers of abs(A), the oscillator's bound would be a million times larger.
     loosest = 1e-7 if name == "companion" else 1e-12
-    assert hessian.error.max() < (loosest if in_floats else 1e-15) * np.linalg.norm(
-        hessian.value, 2
-    )
+    size = np.linalg.norm(H.astype(float), 2)
+    assert found.hessian.in_floats().error.max() < (loosest if in_floats else 1e-15) * size
+
+
+def encloses(enclosure, matrix):
+    return (abs(exact(enclosure.value) - matrix) <= enclosure.error).all()
+
+
+@pytest.mark.parametrize("name", ["seed 0", "seed 1", "units"])
+@pytest.mark.parametrize("in_floats", [False, True])
+def test_what_whitening_leaves_is_within_its_bounds(name, in_floats, monkeypatch):
+    if in_floats:
+        monkeypatch.setattr("gmm_control._embedded.whitening.FEW_PRODUCTS", 0)
+    H, F = exact_matrices(CASES[name])
+    program = condensed(CASES[name]).program()
+    S, G = exact(program.penalties.from_variables), exact(program.penalties.from_parameters)
+    curvature = S.T @ H @ S
+    size = Fraction(2) ** round(np.log2(float(curvature[0, 0])))
+    states = slice(-F.shape[1], None)
+    assert encloses(program.hessian, curvature / size)
+    assert encloses(program.linear[:, states], S.T @ (H @ G[:, states] + F) / size)
+    assert program.hessian.error.max() < 1e-10
 
 
 @pytest.mark.parametrize("name", ["unstable", "units", "seed 1"])
-def test_the_spectrum_is_enclosed_closely(name):
-    problem = CASES[name]
-    found = box_program(*condensed(problem), Answer(*problem.bounds, 1e-3, problem.horizon), "")
+def test_the_scaled_spectrum_is_enclosed_closely(name):
+    problem = condensed(CASES[name])
+    answer = Answer(*CASES[name].bounds, 1e-3, CASES[name].horizon)
+    found = box_program(problem.hessian, problem.linear, answer, "")
     with mpmath.workdps(40):
-        values = sorted(
-            mpmath.eigsy(mpmath.matrix(found.hessian.value.tolist()), eigvals_only=True)
-        )
+        scale = mpmath.diag(found.scale.tolist())
+        scaled = scale * mpmath.matrix(found.hessian.value.tolist()) * scale
+        values = sorted(mpmath.eigsy(scaled, eigvals_only=True))
         assert 0 < values[0] - found.mu < 1e-11 * found.L
         assert 0 < found.L - values[-1] < 1e-11 * found.L

@@ -21,19 +21,18 @@ def diagonal(poles, B):
     ("change", "message"),
     [
         ({"sys": ct.ss(SYS.A, SYS.B, SYS.C, 0)}, r"is continuous; pass sys.sample\(dt\)"),
-        ({"sys": ct.ss(SYS.A, SYS.B, SYS.C, 0, dt=None)}, "has no time base"),
+        ({"sys": ct.ss(SYS.A, SYS.B, SYS.C, 0, dt=None)}, "has no timebase.*in s or in z"),
         ({"sys": ct.ss([], [], [], 1, dt=1)}, "nothing to predict"),
         ({"sys": diagonal([np.nan, 1], SYS.B)}, "sys.A must be finite"),
         ({"horizon": 0}, "horizon must be at least 1"),
         ({"horizon": 10**9}, "limited to 2,000 variables.*shorten horizon"),
         ({"sys": diagonal([0.5] * 201, np.ones((201, 1)))}, "limited to 200 states"),
         ({"sys": diagonal([0.5] * 30, np.ones((30, 1))), "horizon": 700}, "20,000 predicted"),
-        ({"Q": np.eye(3)}, r"Q must be a number or have shape \(2, 2\)"),
-        ({"Q": [1, 2]}, r"numpy.diag\(Q\)"),
+        ({"Q": np.eye(3)}, r"Q must be a number, a vector of 2 or a matrix of shape \(2, 2\)"),
         ({"Q": [[1, 1], [0, 1]]}, "Q must be symmetric"),
         ({"Q": np.diag([1, -0.1])}, "Q must be positive semidefinite.*-0.1"),
-        ({"R": 0}, "R must be positive definite"),
-        ({"R": np.eye(2)}, r"R must be a number or have shape \(1, 1\)"),
+        ({"Q": 0, "R": 0}, "cost is singular.*R or in rate_weight"),
+        ({"R": np.eye(2)}, r"R must be a number.*shape \(1, 1\)"),
         ({"terminal": -1}, "terminal must be positive semidefinite"),
         ({"sys": diagonal([2, 0.5], [[0], [1]])}, "Riccati.*pass terminal="),
         ({"sys": diagonal([1, 0.5], [[1], [1]]), "Q": np.diag([0, 1])}, "Riccati"),
@@ -45,9 +44,7 @@ def diagonal(poles, B):
         ({"sys": TWO_INPUTS, "bounds": ((0, 5), (0, 10))}, "a pair for each input"),
         ({"sys": TWO_INPUTS, "bounds": np.array([[-1, 1], [-1, 1]])}, "a pair for each input"),
         ({"bounds": (-1e-9, 1e-9), "tolerance": 1e-6}, "units of the inputs.*below 2.2e-09"),
-        ({"Q": [[1]]}, "weight on the outputs"),
-        ({"bounds": (-np.inf, 1)}, "must be finite.*never reaches"),
-        ({"bounds": (0, None)}, "must be finite.*never reaches"),
+        ({"Q": [[1]]}, 'weighs the states, and with reference="outputs"'),
         ({"bounds": (np.nan, 1)}, "must be finite"),
         ({"bounds": [(-1, 1)]}, r"\(lower, upper\).*got 1 items"),
         ({"bounds": ([-1, -1], 1)}, "an entry for each of the 1 inputs"),
@@ -110,7 +107,7 @@ def test_bad_states(controller, integers, x, message):
         (10, -1, "fraction_bits must be at least 0"),
         (10, 28, "fraction_bits must be at most 27"),
         (1e5, None, "32 bits cannot hold the tolerance.*fraction_bits=14"),
-        (1e308, None, "32 bits cannot hold max_state"),
+        (1e10, None, "32 bits cannot hold max_state"),
     ],
 )
 def test_bad_formats(controller, max_state, bits, message):
@@ -128,5 +125,6 @@ def test_what_integers_cannot_hold():
 
 
 def test_an_array_of_bounds_may_hold_one_input_fixed():
-    controller = gmm.mpc(TWO_INPUTS, 2, 1, 1, np.array([[0, 5], [0, 10]]), tolerance=1e-3)
+    with pytest.warns(UserWarning, match="fixes input 0 at 0"):
+        controller = gmm.mpc(TWO_INPUTS, 2, 1, 1, np.array([[0, 5], [0, 10]]), tolerance=1e-3)
     assert controller.solve([0, 0])[:, 0] == pytest.approx([0, 5], abs=1e-3)

@@ -1,4 +1,4 @@
-"""The time and the rate of `synthesize`, beside differential evolution at the same order."""
+"""The time and the rate of `synthesize`, beside differential evolution and the best PI."""
 
 import math
 import time
@@ -7,7 +7,9 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 import gmm_control as gmm
-from referees.plants import WITH_MARGIN, open_loop, z
+from gmm_control._synthesis.classical import best_pi
+from gmm_control._synthesis.specification import specify
+from referees.plants import ROBUST, WITH_MARGIN, open_loop, z
 
 from .measure import report
 
@@ -45,7 +47,7 @@ def evolved_rate(kappa: float, arguments: dict, order: int, seconds: float) -> f
         margin = abs((closed @ powers) / (N @ powers)).min()
         return rate if margin >= MARGIN else 1 + MARGIN - margin
 
-    end = time.perf_counter() + seconds
+    end = time.process_time() + seconds
     return differential_evolution(
         cost,
         [(-5, 2)] + [(-1, 1)] * (zeros + order - 1),
@@ -53,18 +55,23 @@ def evolved_rate(kappa: float, arguments: dict, order: int, seconds: float) -> f
         tol=0,
         seed=0,
         polish=False,
-        callback=lambda *_, **__: time.perf_counter() > end,
+        callback=lambda *_, **__: time.process_time() > end,
     ).fun
 
 
 def run() -> None:
+    one_model()
+    several_models()
+
+
+def one_model() -> None:
     for name, (kappa, arguments, _, _, taps_40) in WITH_MARGIN.items():
-        start = time.perf_counter()
+        start = time.process_time()
         design = gmm.synthesize(1, kappa, margin=MARGIN, **arguments)
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         rival = evolved_rate(kappa, arguments, design.order, BUDGET * seconds)
         what = f"{name}, order {design.order}, rate {design.rate:.4f}"
-        report(f"{what}: seconds of `synthesize`", seconds, at_most=5)
+        report(f"{what}: CPU seconds of `synthesize`", seconds, at_most=5)
         steps = math.log(design.rate)
         report(f"{name}: steps of FIR filters with 40 taps / ours", steps / math.log(taps_40))
         report(
@@ -72,3 +79,17 @@ def run() -> None:
             f"(rate {rival:.4f}) / ours",
             steps / math.log(rival) if rival < 1 else 1e9,
         )
+
+
+def several_models() -> None:
+    for name, (mu, L, arguments, _, order_3) in ROBUST.items():
+        third = gmm.synthesize(mu, L, margin=MARGIN, order=3, **arguments)
+        report(f"{name}: 1e4 times the rate at order 3", 1e4 * third.rate, at_most=1e4 * order_3)
+        start = time.process_time()
+        design = gmm.synthesize(mu, L, margin=MARGIN, **arguments)
+        seconds = time.process_time() - start
+        what = f"{name}, order {design.order}, rate {design.rate:.4f}"
+        report(f"{what}: CPU seconds of `synthesize`", seconds, at_most=5)
+        pi = best_pi(specify(mu, L, margin=MARGIN, **arguments)).rate
+        ratio = math.log(design.rate) / math.log(pi)
+        report(f"{name}: steps of the best PI (rate {pi:.4f}) / ours", ratio, at_least=1)

@@ -1,5 +1,6 @@
 """Plants for synthesis, and a referee that closes their loops in python-control."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -49,6 +50,39 @@ WITH_MARGIN = {
 }
 
 
+class Robust(NamedTuple):
+    """The worst rates over several models, with the margin 0.5 and a stable controller.
+
+    They were found by differential evolution on real poles and zeros.
+    """
+
+    mu: float
+    L: float
+    arguments: dict
+    pi: float
+    order_3: float
+
+
+def _robust(mu, L, plant, dt, delay, effort, pi, order_3):
+    arguments = {"plant": plant, "dt": dt, "delay": delay, "effort": effort, "stable": True}
+    return Robust(mu, L, arguments, pi, order_3)
+
+
+def lags(*time_constants):
+    """Of the first order, with the DC gain 1."""
+    return [1 / (tau * s + 1) for tau in time_constants]
+
+
+HEATERS = [1 / ((140 * c * s + 1) * (20 * c * s + 1)) for c in (1, 0.8, 1.2)]
+ROBUST = {
+    "lag": _robust(1, 20, lags(0.4, 0.5, 0.6), 0.1, 0, 10, 0.9046, 0.8704),
+    "lag and delay": _robust(1, 100, lags(1.6, 2, 2.4), 1, 1, 20, 0.9936, 0.9598),
+    "two lags": _robust(0.08, 0.38, HEATERS, 2, 1, 20, 0.9796, 0.9767),
+    "dead time": _robust(0.8, 1.2, lags(10.9), 1, [6, 7, 8], 20, 0.9217, 0.9073),
+    "fast lag": _robust(1, 100, lags(1 / (1400 * math.pi)), 1e-4, [8, 9], 20, 0.9990, 0.9911),
+}
+
+
 def chain(corners):
     """Lags in series, with these poles in rad/s and the DC gain 1."""
     count = len(corners)
@@ -82,6 +116,21 @@ def random_case(seed):
     return mu, mu * between(2, 100), {"plant": plant, "dt": between(0.05, 0.3), "delay": delay}
 
 
+def robust_case(seed):
+    """A `random_case` with all time constants off by 20%, and the demands for a real plant."""
+    mu, L, arguments = random_case(seed)
+    plant = arguments["plant"]
+    parts = plant.num[0][0], plant.den[0][0]
+    plants = [ct.tf(*(p * c ** np.arange(len(p))[::-1] for p in parts)) for c in (1, 0.8, 1.2)]
+    return mu, L, arguments | {"plant": plants, "effort": 20 / abs(plant.dcgain()), "stable": True}
+
+
+def each_model(plant=None, dt=None, delay=0, **_):
+    """The arguments of `open_loop` for each plant with each delay."""
+    plants, delays = (each if isinstance(each, list) else [each] for each in (plant, delay))
+    return [{"plant": p, "dt": dt, "delay": d} for p, d in itertools.product(plants, delays)]
+
+
 def open_loop(controller, plant=None, dt=None, delay=0, **_):
     """In state space, so that nothing cancels."""
     loop = ct.ss(controller)
@@ -97,11 +146,21 @@ def pole_radius(loop, curvature):
 
 
 def sensitivity_peak(loop, curvature):
-    """Of the complementary sensitivity. slycot can miss a peak, so a grid has a say too.
+    """Of the complementary sensitivity."""
+    return _peak(ct.feedback(curvature * loop))
+
+
+def input_peak(parts, curvature):
+    """From noise on the output to the input, for a controller and a plant."""
+    controller, plant = parts
+    return _peak(ct.feedback(curvature * controller, plant))
+
+
+def _peak(closed):
+    """slycot can miss a peak, so a grid has a say too.
 
     python-control's response keeps four digits at a gain of 1e7 unless the states are balanced.
     """
-    closed = ct.feedback(curvature * loop)
     A, scaling = matrix_balance(closed.A, permute=False)
     balanced = ct.ss(A, np.linalg.solve(scaling, closed.B), closed.C @ scaling, closed.D, True)
     on_a_grid = abs(balanced(np.exp(1j * np.linspace(0.01, np.pi, 200)))).max()
@@ -139,19 +198,36 @@ def integrator_rate(mu, L, margin=0.5, **arguments):
 
 
 def rate_and_margin(controller, mu, L, **arguments):
-    """On quadratics, at the worst curvature for each."""
-    loop = open_loop(controller, **arguments)
-    return worst(pole_radius, loop, mu, L), 1 / worst(sensitivity_peak, loop, mu, L, 12)
+    """On quadratics, at the worst model and curvature for each."""
+    loops = [open_loop(controller, **model) for model in each_model(**arguments)]
+    rate = max(worst(pole_radius, loop, mu, L) for loop in loops)
+    return rate, 1 / max(worst(sensitivity_peak, loop, mu, L, 12) for loop in loops)
 
 
-def faults(design, mu, L, margin=0.5, **arguments):
+def effort_of(controller, mu, L, **arguments):
+    """At the worst model and curvature."""
+    plants = [open_loop(z**0, **model) for model in each_model(**arguments)]
+    return max(worst(input_peak, (ct.ss(controller), plant), mu, L, 12) for plant in plants)
+
+
+def own_radius(controller):
+    """The largest modulus of a controller's zeros, and of its poles but the integrators."""
+    poles = controller.poles()
+    return max(abs(np.append(controller.zeros(), poles[abs(poles - 1) > 1e-7])), default=0)
+
+
+def faults(design, mu, L, margin=0.5, effort=None, stable=False, **arguments):
     """The claims of a design on quadratics that python-control does not bear out."""
     rate, found = rate_and_margin(design.controller, mu, L, **arguments)
     stated = design.margins.relative_noise
+    peak = effort_of(design.controller, mu, L, **arguments)
     claims = {
         f"rate {rate} is not {design.rate}": -1e-3 * (1 - rate) < rate - design.rate < 1e-6,
         f"margin {found} is not {stated}": -1e-6 < found / stated - 1 < 1e-2,
         f"margin {stated} is below {margin}": stated >= margin * (1 - 1e-8),
+        f"effort {peak} is not {design.effort}": -1e-2 < peak / design.effort - 1 < 1e-6,
+        f"effort is above {effort}": not effort or design.effort <= effort * (1 + 1e-8),
+        "the controller is not stable": not stable or own_radius(design.controller) < 1,
         f"rate {design.rate} beats the limit {design.limit}": design.rate >= design.limit - 1e-7,
     }
     return [text for text, holds in claims.items() if not holds]

@@ -1,5 +1,6 @@
 """The models that one controller must suit: each plant that is given, with each delay."""
 
+import numbers
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ def _entries(name: str, argument: Any) -> dict[str, Any]:
 
 
 def _read(name: str, plant: Any, dt: float | None) -> Rational:
-    if name != "plant" and (plant is None or isinstance(plant, int | float)):
+    if name != "plant" and (plant is None or isinstance(plant, numbers.Real)):
         raise TypeError(  # the list may well have been meant as coefficients
             f"a list of plants must hold systems, but {name} is {checks.describe(plant)}; build "
             "each with control.tf or control.ss"

@@ -82,15 +82,16 @@ def candidates(spec: Specification, order: int | None = None) -> Iterator[Closed
             fit = best([each.to_order(order) for each in slower])
             starts += [fit, lead_compensator(spec, order, lags)]
             last = best([polished([start]) for start in starts])
-        if found and not _sees_all(ideal, last):
+        if found and last.is_feasible and not _sees_all(ideal, last):
             further = _further_starts(found, is_last=order == orders[-1])
             last = best([last, *(polished([start]) for start in further)])
         yield last
         found.append(last)
+        is_promised = ideal.has_margin and _sees_all(ideal, last)
         if (
             (last.is_feasible and last.rate <= goal(limit))
             or (not spec.aims_at_limit and _has_stalled(found, ideal))
-            or (not ideal.has_margin and _is_hopeless(found, orders[-1] - order))
+            or (not is_promised and _is_hopeless(found, orders[-1] - order))
         ):
             return
 
@@ -124,7 +125,7 @@ def _sees_all(ideal: Ideal, loop: ClosedLoop) -> bool:
 
 
 def _is_hopeless(found: list[ClosedLoop], orders_left: int) -> bool:
-    """Whether the margin stays short even if it goes on growing as in the last few orders."""
+    """Whether a bound stays missed even if the shortfall goes on falling as in the last orders."""
     if len(found) < _PERSISTENCE or found[-1 - _PATIENCE].rate >= 1:
         return False
     growth = (found[-1 - _PATIENCE].shortfall - found[-1].shortfall) / _PATIENCE

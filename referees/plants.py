@@ -163,8 +163,8 @@ def _peak(closed):
     """
     A, scaling = matrix_balance(closed.A, permute=False)
     balanced = ct.ss(A, np.linalg.solve(scaling, closed.B), closed.C @ scaling, closed.D, True)
-    on_a_grid = abs(balanced(np.exp(1j * np.linspace(0.01, np.pi, 200)))).max()
-    return max(ct.linfnorm(closed)[0], on_a_grid)
+    omega = np.append(np.geomspace(1e-3, np.pi, 200), abs(np.angle(balanced.poles())))
+    return max(ct.linfnorm(balanced)[0], abs(balanced(np.exp(1j * omega))).max())
 
 
 def worst(figure, loop, mu, L, count=40):

@@ -28,6 +28,7 @@ def values(ideal, radius, omega):
     return np.divide(*ideal.fraction(radius, np.asarray(omega, float)))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.floats(0.01, 6), st.floats(0.05, 0.99))
 def test_the_tangents_enclose_the_margins_region_and_little_else(decades, margin):
@@ -42,6 +43,7 @@ def test_the_tangents_enclose_the_margins_region_and_little_else(decades, margin
     assert found[is_inside].min() > 0.7 * margin
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_MARGIN)
 def test_it_has_its_rate_and_margin_and_beats_long_filters(name):
     reference = WITH_MARGIN[name]
@@ -68,6 +70,7 @@ def test_a_small_margin_gives_heavy_balls_rate():
     assert ideal_loop(problem(100, 1e-4)).rate == pytest.approx(9 / 11, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_wider_margin_is_slower():
     rates = [ideal_loop(problem(20, margin, **LAG)).rate for margin in (0, 0.3, 0.6, 0.9)]
     assert (np.diff(rates) > 0.01).all()

@@ -27,6 +27,7 @@ def judged(loop, **arguments):
     return rate_and_margin(controller, loop.spec.mu, loop.spec.L, **arguments)
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.integers(0, 10**6), st.sampled_from([0, 2, 3, 4]))
 def test_one_program_speeds_up_a_timid_integrator_and_keeps_the_margin(seed, stable_kind):
@@ -37,6 +38,7 @@ def test_one_program_speeds_up_a_timid_integrator_and_keeps_the_margin(seed, sta
     assert margin > 0.49
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gain", [3, 100])
 def test_a_start_without_the_margin_or_that_diverges_is_mended(gain):
     start = integrator(1, 20, delay=2, gain=gain, **LAG)

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import gmm_control as gmm
 from gmm_control._synthesis.pick import best_rate
 from gmm_control._synthesis.specification import specify
+from referees.marks import some_slow
 from referees.plants import (
     DISCRETE,
     LAG,
@@ -28,7 +29,7 @@ from referees.plants import (
 )
 
 
-@pytest.mark.parametrize(("kappa", "arguments", "quadratic", "convex"), LIMITS)
+@pytest.mark.parametrize(("kappa", "arguments", "quadratic", "convex"), some_slow(LIMITS, quick=1))
 def test_reference_values(kappa, arguments, quadratic, convex):
     for objective, limits in {"quadratic": quadratic, "convex": convex}.items():
         found = [
@@ -50,6 +51,7 @@ def test_without_a_plant_it_is_a_root_of_heavy_balls_rate(scale, decades, delay)
     assert 1 - limit == pytest.approx(1 - ((root - 1) / (root + 1)) ** (1 / (delay + 1)), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kappa", "delay"), [(1.5, 0), (1e6, 0), (1e4, 3), (30, 14)])
 def test_on_the_class_it_is_a_root_of_triple_momentums_rate(kappa, delay):
     limit = gmm.rate_limit(1, kappa, delay=delay, objective="convex")
@@ -124,6 +126,7 @@ def test_a_resonance_needs_a_multiplier_with_long_lags():
     assert gmm.rate_limit(1, 20, objective="convex", **RESONANT) < rate
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.integers(0, 10**6))
 def test_the_class_costs_a_part_of_the_speed(seed):
@@ -138,11 +141,13 @@ def test_a_failure_of_the_solver_far_above_the_limit_is_not_taken_for_it():
     assert limit == pytest.approx(0.899507, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_plant_of_high_order_is_slow():
     """Far below the limit, its Pick matrix overflows."""
     assert 0.9 < gmm.rate_limit(1, 10, plant=chain(np.arange(1.0, 26)), dt=0.1) < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plant", "dt"),
     [(chain(1 + 0.3 * np.arange(30)), 0.3), (chain(np.ones(16)), 0.2), (1 / (s + 1) ** 20, 0.2)],
@@ -155,6 +160,7 @@ def test_the_factors_of_a_plant_with_crowded_poles_multiply_to_the_plant(plant, 
     assert found == pytest.approx(ct.c2d(ct.ss(plant), dt)(1 + offsets), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_crowded_poles_that_are_slower_than_the_limit():
     corners = 1 + 0.3 * np.arange(30)
     problem = specify(1, 10, plant=chain(corners), dt=0.01)

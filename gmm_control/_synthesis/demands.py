@@ -9,6 +9,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import ROUND_DOWN, ROUND_UP, Context
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -49,6 +50,8 @@ class PeakBound(ABC):
     value: float
     #: Of the argument that sets it.
     name: ClassVar[str]
+    #: The share of a loop's headroom that a refusal offers. Nearer to 1, the rate tends to 1.
+    _share: ClassVar[float]
 
     @abstractmethod
     def weight(self, plant: Quotient) -> Complex:
@@ -61,6 +64,15 @@ class PeakBound(ABC):
     @abstractmethod
     def is_met(self, figures: Figures) -> bool:
         """The final check."""
+
+    def attained(self, headroom: float, digits: int) -> float:
+        """What is `achieved`, rounded towards the weaker demand."""
+        rounding = ROUND_DOWN if self.achieved(2) > self.value else ROUND_UP
+        return float(Context(digits, rounding).create_decimal(self.achieved(headroom)))
+
+    def offered(self, headroom: float) -> float:
+        """A round `value` that a loop with this headroom meets with room to spare."""
+        return self.attained(self._share * headroom, 2)
 
     @np.errstate(all="ignore")
     def headroom(self, controller: Quotient, plant: Quotient, curvatures: Array | float) -> Array:
@@ -92,6 +104,7 @@ class Margin(PeakBound):
     """The least `relative_noise_margin`, which is 1 / the peak of the complementary sensitivity."""
 
     name = "margin"
+    _share = 0.97
 
     def weight(self, plant: Quotient) -> Complex:
         return self.value * plant.numerator
@@ -107,6 +120,7 @@ class Effort(PeakBound):
     """The largest H-infinity norm from the gradient's error, over c, to the plant's input."""
 
     name = "effort"
+    _share = 0.8
 
     def weight(self, plant: Quotient) -> Complex:
         return plant.denominator / self.value

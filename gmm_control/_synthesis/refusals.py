@@ -1,8 +1,6 @@
 """Why no controller is returned, and what to ask for in its place."""
 
-import math
 from dataclasses import replace
-from decimal import ROUND_DOWN, ROUND_UP, Context
 
 import numpy as np
 
@@ -10,19 +8,16 @@ from .._base.display import rate_text
 from .._certificates.question import MAX_ORDER as MAX_CERTIFIED_ORDER
 from .._mode.offsets import offset
 from .closed_loop import ClosedLoop
-from .demands import ROUNDING, Effort, Margin, PeakBound
+from .demands import ROUNDING, Effort
 from .ideal import ideal_loop
 from .orders import MAX_ORDER, allowed_orders
 from .pick import best_rate, largest_kappa
-from .polish import best, redesigned
+from .polish import best
 from .specification import Specification
 
-_BISECTIONS = 4  # of the effort that is offered
 _BARELY = 1e-4  # less spare headroom than this does not count as meeting a bound
 _SAFE_KAPPA = 1e14  # beyond it, the controller's gain at z = 1 can drown in its rounded matrices
-# The share of the best headroom that is offered. Nearer to 1, the rate tends to 1, and a new search
-# may not find the loop again.
-_OFFERED = {"margin": 0.97, "effort": 0.8}
+_SAFE_MARGIN = 0.97  # nearer to 1, a dip of 1e-7 can refute a loop
 
 
 def checked_limit(spec: Specification) -> float:
@@ -65,31 +60,40 @@ def _why_none_converges(spec: Specification) -> str:
     )
 
 
-def why_none_was_found(spec: Specification, found: list[ClosedLoop], order: int | None) -> str:
-    """For the `candidates` up to this `order`, of which none meets the demands."""
+def why_none_was_found(
+    spec: Specification,
+    found: list[ClosedLoop],
+    order: int | None,
+    weaker: ClosedLoop | None = None,
+) -> str:
+    """For the `candidates` up to this `order`, of which none meets the demands.
+
+    `weaker` is their `compromise`, if there is one.
+    """
     if spec.L / spec.mu > _SAFE_KAPPA:
         return (
             f"found no controller that floats can hold, as is usual if L / mu is above "
             f"{_SAFE_KAPPA:g}; got {spec.L / spec.mu:.3g}, so regularize"
         )
     closest = best(found)
-    tried = found[-1].controller.order
+    tried = max(loop.controller.order for loop in (found[-1], weaker or closest))
     start = f"found no {'stable ' * bool(spec.stable)}controller of order {tried} or less"
     ways = []
-    if closest.rate >= 1:
+    if closest.rate >= 1 and not weaker:
         cause = "that converges" + " on every model" * (len(spec.models) > 1)
         if not spec.stable:  # whose estimate of the rate also counts the controller's own roots
             cause += f"; the best has the rate {rate_text(closest.rate)}"
     elif closest.is_feasible:
         cause = "whose rate and demands the analysis confirms"
-        if spec.margin > _OFFERED["margin"]:  # next to 1, a dip of 1e-7 refutes a loop
-            ways.append(f"ask for margin={_OFFERED['margin']:g}")
+        if spec.margin > _SAFE_MARGIN:
+            ways.append(f"ask for margin={_SAFE_MARGIN:g}")
     else:
-        closest = closest_loop(found)
+        closest = weaker or closest_loop(found)
         cause = missed_demands(spec, closest)
         ways.append(f"ask for {offer(closest)}")
     is_capped = spec.convex and tried + spec.plant_order == MAX_CERTIFIED_ORDER
-    can_gain = closest.rate >= 1 or (not closest.is_feasible and ideal_loop(spec).has_margin)
+    is_short = bool(weaker) or not closest.is_feasible
+    can_gain = closest.rate >= 1 or (is_short and ideal_loop(spec).has_margin)
     if tried == allowed_orders(spec, order)[-1] < MAX_ORDER and not is_capped and can_gain:
         ways.append("allow a higher order")
     if spec.convex:
@@ -106,36 +110,15 @@ def why_none_was_found(spec: Specification, found: list[ClosedLoop], order: int 
 
 
 def closest_loop(found: list[ClosedLoop]) -> ClosedLoop:
-    """Of loops that converge but miss a bound, one that shows what can be had.
-
-    The search misses all bounds by one factor. But a loop with next to no margin is of no use, so
-    here the margin comes first, and the effort is then made as small as that allows.
-    """
-    closest = min((loop for loop in found if loop.rate < 1), key=lambda loop: loop.shortfall)
-    spec = closest.spec
-    effort = next((peak for peak in spec.peaks if isinstance(peak, Effort)), None)
-    if effort is None or not spec.margin:
-        return closest
-    margin = Margin(spec.margin)
-    others = [demand for demand in spec.demands if demand not in spec.peaks]
-    loop = redesigned(closest, spec.with_demands(margin, *others))
-    if not loop.is_feasible:
-        margin = Margin(_OFFERED["margin"] * margin.achieved(loop.headroom[margin]))
-    room = ClosedLoop(spec, loop.controller, loop.weights).headroom[effort]
-    low, high = (effort.achieved(each) for each in (closest.headroom[effort], room))
-    for _ in range(_BISECTIONS):
-        middle = math.sqrt(low * high)
-        trial = redesigned(loop, spec.with_demands(margin, Effort(middle), *others))
-        low, high, loop = (low, middle, trial) if trial.is_feasible else (middle, high, loop)
-    loop = ClosedLoop(spec, loop.controller, loop.weights)
-    return loop if loop.shortfall else closest
+    """Of the loops that converge, the one that misses the bounds by the least."""
+    return min((loop for loop in found if loop.rate < 1), key=lambda loop: loop.shortfall)
 
 
 def missed_demands(spec: Specification, closest: ClosedLoop) -> str:
     """What was asked for, and what the closest loop has."""
     asked = " and ".join(f"the {peak.name} {peak.value:g}" for peak in spec.peaks)
     has = " and ".join(
-        f"the {peak.name} {_attainable(peak, room, 3):g}" for peak, room in closest.headroom.items()
+        f"the {peak.name} {peak.attained(room, 3):g}" for peak, room in closest.headroom.items()
     )
     text = f"with {asked}; the best has {has}, at order {closest.controller.order}"
     # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).
@@ -146,15 +129,9 @@ def missed_demands(spec: Specification, closest: ClosedLoop) -> str:
 
 
 def offer(closest: ClosedLoop) -> str:
-    """Arguments that the closest loop meets with room to spare."""
+    """Arguments that the closest loop meets with room to spare. A `compromise` has its own."""
     return " with ".join(
-        f"{peak.name}={_attainable(peak, _OFFERED[peak.name] * room, 2):g}"
+        f"{peak.name}={peak.value if closest.is_feasible else peak.offered(room):g}"
         for peak, room in closest.headroom.items()
-        if room < 1 + _BARELY
+        if closest.is_feasible or room < 1 + _BARELY
     )
-
-
-def _attainable(peak: PeakBound, headroom: float, digits: int) -> float:
-    """What a loop with this headroom achieves, rounded towards the weaker demand."""
-    rounding = ROUND_DOWN if peak.achieved(2) > peak.value else ROUND_UP
-    return float(Context(digits, rounding).create_decimal(peak.achieved(headroom)))

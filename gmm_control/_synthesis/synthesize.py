@@ -11,6 +11,7 @@ from .._certificates.questions.rate import certify_rate
 from .._curvature.interval import Interval, takes_curvatures
 from .analysis import analyze
 from .closed_loop import ClosedLoop
+from .compromise import compromise
 from .orders import allowed_orders, candidates, preference
 from .refusals import checked_limit, why_none_was_found
 from .result import Synthesis
@@ -132,9 +133,16 @@ def synthesize(
             found.append(candidate)
             bar.set_postfix_str(f"rate {candidate.rate:.4f}", refresh=False)
             bar.update()
-        design = _chosen(spec, limit, [each for each in found if each.is_feasible])
+        feasible = [each for each in found if each.is_feasible]
+        weaker = None
+        if not feasible:
+            bar.set_postfix_str("looking for demands that can be met")
+            weaker = compromise(spec, order)
+        if weaker and weaker.spec is spec:
+            found, feasible, weaker = [*found, weaker], [weaker], None
+        design = _chosen(spec, limit, feasible)
     if design is None:
-        raise ValueError(why_none_was_found(spec, found, order))
+        raise ValueError(why_none_was_found(spec, found, order, weaker))
     return design
 
 

@@ -21,7 +21,6 @@ from referees.plants import (
     faults,
     open_loop,
     pole_radius,
-    robust_case,
     s,
     worst,
     z,
@@ -169,19 +168,20 @@ def test_an_effort_that_an_unstable_plant_does_not_allow():
     arguments = UNSTABLE | {"order": 1}
     message = refusal(1, 2, effort=2, **arguments)
     least = float(re.search(r"best has the margin 0.5\d* and the effort ([\d.]+)", message)[1])
-    assert offered(message).keys() == {"effort"}
+    assert offered(message)["margin"] == 0.5
     arguments |= offered(message)
     assert not faults(gmm.synthesize(1, 2, **arguments), 1, 2, **arguments)
-    assert "found no controller" in refusal(1, 2, **arguments | {"effort": 0.85 * least})
+    assert "found no controller" in refusal(1, 2, **arguments | {"effort": 0.6 * least})
 
 
 @pytest.mark.slow
 def test_a_margin_and_an_effort_that_are_both_too_much():
-    mu, L, arguments = robust_case(6)
-    offer = offered(refusal(mu, L, order=4, **arguments))
-    assert offer["margin"] > 0.2  # missing both by one factor would give 0.01
-    design = gmm.synthesize(mu, L, order=4, **arguments | offer)
-    assert not faults(design, mu, L, **arguments | offer)
+    """The margin that is offered is the one that is offered without a bound on the effort."""
+    arguments = UNSTABLE | {"margin": 0.9, "order": 1}
+    offer = offered(refusal(1, 2, effort=1.5, **arguments))
+    assert offer["margin"] == offered(refusal(1, 2, **arguments))["margin"] > 0.5
+    assert offer["effort"] > 1.5
+    assert not faults(gmm.synthesize(1, 2, **arguments | offer), 1, 2, **arguments | offer)
 
 
 #: An unstable pole between two real zeros, at 1.2 and infinity. No stable controller holds it.
@@ -270,3 +270,10 @@ def test_a_range_that_floats_cannot_hold_is_searched_and_named(L, arguments, mon
     monkeypatch.setattr(LoopAnalysis, "meets_demands", False)
     message = refusal(1, L, margin=0, order=2, **arguments)
     assert re.fullmatch("found no controller that floats can hold.*so regularize", message)
+
+
+def test_the_second_search_can_meet_the_demands_after_all(monkeypatch):
+    monkeypatch.setattr(module, "candidates", lambda spec, _: [ClosedLoop(spec, timid)])
+    timid = module.specify(1, 1, plant=1e-3 / (z - 1)).plant  # it cannot hold an unstable plant
+    arguments = UNSTABLE | {"effort": 8, "order": 1}
+    assert not faults(gmm.synthesize(1, 2, **arguments), 1, 2, **arguments)

@@ -44,8 +44,8 @@ class Synthesis(Result):
     order : int
         The number of the controller's states.
     margins : Margins
-        The stability margins, at the worst curvature. With several models, their ``.method`` and
-        their plot show the loop with the least relative noise margin.
+        The stability margins, each at its worst curvature and model. Their ``.method`` is the loop
+        with the least relative noise margin.
     effort : float
         The largest amplitude of the plant's input when the minimizer, or the noise on the measured
         output, oscillates with the amplitude 1. It is the worst over frequency and curvature.
@@ -71,6 +71,8 @@ class Synthesis(Result):
     method: LinearMethod = field(repr=False)
     methods: tuple[LinearMethod, ...] = field(repr=False)
     _spec: Specification = field(repr=False)
+    #: The margins of the one model with the least relative noise margin.
+    _weakest: Margins = field(repr=False)
     _factored: Factored = field(repr=False)
 
     def __repr__(self) -> str:
@@ -130,7 +132,8 @@ class Synthesis(Result):
 
         The responses are those at the curvatures mu and L, on the first model. Those on any other
         models are faint. In grey are those of the best PI controller that meets the same demands,
-        if there is one. The Nyquist curve is that of `margins`.
+        if there is one. The Nyquist curve is that of the model with the least relative noise
+        margin.
 
         Parameters
         ----------
@@ -155,7 +158,7 @@ class Synthesis(Result):
         ours = [self._responses(self._factored, model, steps) for model in spec.models]
         subject = curvature_text(spec.mu, spec.L)
         dt = self.controller.dt
-        return plot_responses(steps, dt, ours, beside, self.margins.plot, subject, ax, kwargs)
+        return plot_responses(steps, dt, ours, beside, self._weakest.plot, subject, ax, kwargs)
 
     def _responses(self, controller: Factored, model: PlantModel, steps: Array) -> Responses:
         plant = Factored.of_plant(model.plant).state_space(True)

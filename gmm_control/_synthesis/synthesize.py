@@ -1,6 +1,7 @@
 """A controller for a plant. Convex programs propose, and the analysis judges."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,6 @@ from .orders import allowed_orders, candidates, preference
 from .refusals import checked_limit, why_none_was_found
 from .result import Synthesis
 from .specification import Specification, specify
-from .worst_margins import worst_margins
 
 
 @takes_curvatures
@@ -175,16 +175,20 @@ def _analyzed(spec: Specification, limit: float, loop: ClosedLoop) -> Synthesis 
     rate = certificate.upper if certificate else analysis.rate
     if rate >= 1:
         return None
+    each = [margins(method, curvatures) for method in analysis.methods]
+    weakest = min(each, key=lambda found: found.relative_noise)
+    least = {name: min(getattr(m, name) for m in each) for name in ("gain", "phase", "delay")}
     return Synthesis(
         rate=rate,
         limit=limit,
         order=controller.nstates,
-        margins=worst_margins([margins(method, curvatures) for method in analysis.methods]),
+        margins=replace(weakest, **least),
         effort=analysis.effort,
         certificate=certificate,
         controller=controller,
         method=analysis.methods[0],
         methods=analysis.methods,
         _spec=spec,
+        _weakest=weakest,
         _factored=loop.controller,
     )

@@ -12,11 +12,11 @@ EXPECTED = {
     "cycling": ("but a cycle of period 5", 2),
     "dashboard": ("starts from HB", 1),
     "feedback_loop": ("gain margin 1.017", 1),
-    "feedback_optimization": ("fastest on a lag that is a quarter shorter: diverges", 2),
     "fronts": (
         "HB, midpoint  rate 0.7713, H-infinity norm 1.0000; beyond quadratics: diverges",
         1,
     ),
+    "model_error": ("one model, on lags that are a fifth shorter: diverges", 2),
     "own_loop": ("compensated  rate 0.9459, H-infinity norm 1.0000", 1),
     "paper_figures": ("7.7459667", 8),
     "predictive": ("MPC          sum of squared errors 7.3", 1),

@@ -50,6 +50,8 @@ class PeakBound(ABC):
     value: float
     #: Of the argument that sets it.
     name: ClassVar[str]
+    #: What a sentence calls it.
+    term: ClassVar[str]
     #: The share of a loop's headroom that a refusal offers. Nearer to 1, the rate tends to 1.
     _share: ClassVar[float]
 
@@ -104,6 +106,7 @@ class Margin(PeakBound):
     """The least `relative_noise_margin`, which is 1 / the peak of the complementary sensitivity."""
 
     name = "margin"
+    term = "relative noise margin"
     _share = 0.97
 
     def weight(self, plant: Quotient) -> Complex:
@@ -119,7 +122,7 @@ class Margin(PeakBound):
 class Effort(PeakBound):
     """The largest H-infinity norm from the gradient's error, over c, to the plant's input."""
 
-    name = "effort"
+    name = term = "effort"
     _share = 0.8
 
     def weight(self, plant: Quotient) -> Complex:

@@ -116,9 +116,9 @@ def closest_loop(found: list[ClosedLoop]) -> ClosedLoop:
 
 def missed_demands(spec: Specification, closest: ClosedLoop) -> str:
     """What was asked for, and what the closest loop has."""
-    asked = " and ".join(f"the {peak.name} {peak.value:g}" for peak in spec.peaks)
+    asked = " and ".join(f"the {peak.term} {peak.value:g}" for peak in spec.peaks)
     has = " and ".join(
-        f"the {peak.name} {peak.attained(room, 3):g}" for peak, room in closest.headroom.items()
+        f"the {peak.term} {peak.attained(room, 3):g}" for peak, room in closest.headroom.items()
     )
     text = f"with {asked}; the best has {has}, at order {closest.controller.order}"
     # With the margin m, a loop converges from mu * (1 - m) to L * (1 + m).

@@ -95,7 +95,7 @@ class Synthesis(Result):
             ("  poles", roots_text(self._factored.poles)),
             *[models] * (len(self.methods) > 1),
             ("rate", f"{rate_text(self.rate)} {scope} with {curvatures}"),
-            ("limit", f"{rate_text(self.limit)} for any controller, whatever its margin"),
+            ("limit", f"{rate_text(self.limit)} for any controller, with no other demand"),
             (
                 "margins",
                 f"relative noise {margins.relative_noise:.3g}, gain {margins.gain:.3g}, "
@@ -110,10 +110,12 @@ class Synthesis(Result):
         """What would surprise someone who puts the controller to work."""
         spec = self._spec
         if 0 < _LARGE_EFFORT * spec.steady_input < self.effort:
+            advice = f"To limit it, pass for example effort={spec.usual_effort:g}."
+            if any(model.factored.is_unstable for model in spec.models):
+                advice = "Pass effort to limit it, as far as the unstable plant allows."
             yield (
                 f"The effort is {_amount(self.effort / spec.steady_input)} times the steady input, "
-                "so noise or a step will saturate a real actuator. To limit it, pass for example "
-                f"effort={spec.usual_effort:g}."
+                f"so noise or a step will saturate a real actuator. {advice}"
             )
         if self._factored.is_unstable:
             yield (

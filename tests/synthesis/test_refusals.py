@@ -99,7 +99,7 @@ def test_a_margin_that_no_order_can_have():
 @pytest.mark.slow
 def test_the_margin_that_a_refusal_offers_can_be_had():
     with pytest.raises(
-        ValueError, match=r"order 2 or less with the margin 0.9; the best has"
+        ValueError, match=r"order 2 or less with the relative noise margin 0.9; the best has"
     ) as error:
         gmm.synthesize(1, 5, margin=0.9, order=2, **UNSTABLE)
     offered = float(re.search(r"margin=([\d.]+), or", str(error.value))[1])
@@ -167,7 +167,9 @@ def test_an_effort_that_an_unstable_plant_does_not_allow():
     """The margin is kept, and the effort that is named is about the least with that margin."""
     arguments = UNSTABLE | {"order": 1}
     message = refusal(1, 2, effort=2, **arguments)
-    least = float(re.search(r"best has the margin 0.5\d* and the effort ([\d.]+)", message)[1])
+    least = float(
+        re.search(r"has the relative noise margin 0.5\d* and the effort ([\d.]+)", message)[1]
+    )
     assert offered(message)["margin"] == 0.5
     arguments |= offered(message)
     assert not faults(gmm.synthesize(1, 2, **arguments), 1, 2, **arguments)

@@ -1,5 +1,6 @@
 """The penalties of a whitened program, and how large its optimum can be."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.checks import Array
-from .rounding import ROUNDOFF, SAFETY, Enclosure, largest_image, modulus_norm, norm
+from .rounding import ROUNDOFF, SAFETY, Enclosure, largest_image, norm
 
 
 class Extent(NamedTuple):
@@ -58,11 +59,6 @@ class Penalties:
         return Extent(variables * SAFETY, min(at_zero, float(np.hypot(length, excess))) * SAFETY)
 
     @cached_property
-    def row_norms(self) -> tuple[float, float]:
-        """Bounds on the 2-norms of the rows, and of their error."""
-        return modulus_norm(self.rows.value), modulus_norm(self.rows.error)
-
-    @cached_property
     def _tie(self) -> Array:
         rows = self.rows.value
         return -np.linalg.solve(np.eye(rows.shape[1]) + rows.T @ rows, rows.T).astype(float)
@@ -70,8 +66,9 @@ class Penalties:
 
 def _image(matrix: Array, radii: Array) -> float:
     """A bound on ``|matrix @ x|`` for ``abs(x) <= radii``, which uses that columns can cancel."""
-    scaled = matrix * radii
-    rounding = len(matrix) * ROUNDOFF * norm(abs(scaled).sum(axis=1)) ** 2
-    return min(
-        float(np.sqrt(abs(scaled.T @ scaled).sum() + rounding)), largest_image(matrix, radii)
-    )
+    size = norm(abs(matrix) @ radii)
+    if not size:
+        return 0.0
+    scaled = matrix * (radii / size)
+    by_columns = size * math.sqrt(abs(scaled.T @ scaled).sum() + len(matrix) * ROUNDOFF)
+    return min(by_columns, largest_image(matrix, radii))

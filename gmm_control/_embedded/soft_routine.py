@@ -48,12 +48,13 @@ class SoftRoutine(Routine):
     def misfit(self) -> float:
         """How far that optimum is from the exact problem's."""
         program, penalties, extent = self.program, self.penalties, self.extent
-        rows, row_error = penalties.row_norms
+        row_error = modulus_norm(penalties.rows.error)
         of_cost = modulus_norm(program.hessian.error) * extent.variables
         of_cost += norm(program.linear.error @ self._range)
-        of_forces = (penalties.weight_error * rows + row_error) * extent.excess
+        of_cost += row_error * extent.excess
         of_rows = row_error * extent.variables + norm(penalties.offsets.error @ self._range)
-        return _MISFIT_FACTOR * (of_cost + of_forces + of_rows / 2)
+        of_rows += penalties.weight_error * extent.excess
+        return _MISFIT_FACTOR * (of_cost + of_rows / 2)
 
     @cached_property
     def largest_outputs(self) -> Array:

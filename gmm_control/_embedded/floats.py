@@ -30,6 +30,9 @@ _LARGEST_SHARE = 1 / 4
 _LEAST_SHARE = 1e-3
 #: A soft program without limits gets the method that is best from so many tolerances away.
 _USUAL_START = 1e6
+#: Bounds and condition numbers above these are named as causes when a tolerance is refused.
+_WIDE = 1e6
+_ILL_CONDITIONED = 1e4
 
 
 def double_solver(
@@ -139,17 +142,17 @@ def _too_fine(routine: Routine, error: float) -> ValueError:
     """The refusal of a tolerance, for a proved `error` that is above it."""
     program, answer = routine.program, routine.program.answer
     advised = AMPLE * error * answer.tolerance
-    raised = f"raise tolerance to {amount(advised, '.0e')}"
+    way_on = f"raise tolerance to {amount(advised, '.0e')}"
     widest = max(abs(answer.lower).max(), abs(answer.upper).max())
     if program.penalties:
-        way_on = f"{raised}, or lower max_state, which rounding grows with"
-    elif widest > 1e6 and np.max(advised) > 1:
+        way_on += ", or lower max_state, which the rounding grows with"
+    elif widest > _WIDE and np.max(advised) > 1:
         way_on = (
             f"it grows with the bounds, which reach {widest:g}: narrow them to what the inputs can "
-            f"do, or write None where an input has no bound; if they are real, {raised}"
+            "do, or write None where an input has no bound"
         )
-    else:
-        way_on = f"{raised}, or {program.advice}"
+    if _ILL_CONDITIONED * program.mu < program.L:
+        way_on += f"; or {program.advice}"
     return ValueError(
         f"floats cannot hold the tolerance {amount(answer.tolerance)} in this problem, since the "
         f"bound on the rounding is {amount(error * answer.tolerance, '.2e')}; {way_on}"

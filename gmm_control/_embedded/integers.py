@@ -98,7 +98,7 @@ def _fewer_integer_bits(magnitudes: Formats) -> str:
         return "lower max_state, or give it one entry for each signal, so that each has its format"
     return (
         f"narrow bounds to what the inputs can do, since they need room for numbers up to "
-        f"{inputs:.3g}, or give max_state one entry for each signal, so that each has its format"
+        f"{inputs:.3g}"
     )
 
 

@@ -194,7 +194,9 @@ class Solver:
             limits = np.maximum(routine.limits, routine.limit_words * routine.units.parameters)
             if (beyond := abs(p) > limits).any():
                 raise ValueError(self._past_limit(p, int(np.argmax(beyond))))
-        elif size > LARGEST_PARAMETER or (self.guard and self._is_in_doubt(p, self.guard)):
+        elif size > LARGEST_PARAMETER and not self.guard:
+            raise ValueError(f"x is out of range: it has an entry of {size:.3g}; scale the signals")
+        elif self.guard and (size > LARGEST_PARAMETER or self._is_in_doubt(p, self.guard)):
             raise ValueError(
                 f"x is out of range: with an entry of {size:.3g}, rounding could pass the "
                 f"tolerance; keep its entries within {0.99 * self.limits[0]:.3g}, or raise "

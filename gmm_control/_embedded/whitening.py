@@ -54,7 +54,10 @@ def soft_program(
     stiffness: float,
     advice: str,
 ) -> QuadraticProgram:
-    """For the cost ``U' hessian U / 2 + (linear p)' U``. Some row of each signal must move."""
+    """For the cost ``U' hessian U / 2 + (linear p)' U``. Some row of each signal must move.
+
+    The `advice` is the way on where the Hessian is too ill-conditioned even for this.
+    """
     d, n = linear.value.shape
     rows, offsets = bounds.variables, bounds.parameters
     if d * (d + n) * (4 * d + len(bounds.lower)) < FEW_PRODUCTS:
@@ -91,7 +94,9 @@ def soft_program(
         S.value,
     )
     L = max(_largest_curvature(penalties.rows.value), LEAST_KAPPA)
-    return QuadraticProgram(curvature, slope, answer, np.ones(d), 1.0, L, advice, penalties)
+    return QuadraticProgram(
+        curvature, slope, answer, np.ones(d), 1.0, L, "lower stiffness", penalties
+    )
 
 
 def _propose(hessian: Array, linear: Array) -> tuple[Array, Array]:

@@ -89,10 +89,10 @@ def _range_and_shortfall(controller: Controller, wanted: float) -> str:
     limits = solver.limits[: controller.ninputs]
     text = f"for states up to {amount(limits[0] if (limits == limits[0]).all() else limits)}"
     if solver.error > wanted:
-        text += (
-            f"\nthe tolerance {amount(solver.program.answer.tolerance)} is not proved in this "
-            "arithmetic; a smaller max_state for each signal proves more"
-        )
+        tolerance = amount(solver.program.answer.tolerance)
+        text += f"\nthe tolerance {tolerance} is not proved in this arithmetic"
+        if solver.program.penalties:
+            text += "; the bound shrinks with max_state"
     return text
 
 

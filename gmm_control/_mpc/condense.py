@@ -58,7 +58,7 @@ class Condensed:
                 "unstable; or raise R"
             )
             return box_program(self.hessian, self.linear, asked.answer, advice, rescale=rescale)
-        advice = "lower stiffness, or shorten horizon, above all if sys is unstable"
+        advice = "shorten horizon, above all if sys is unstable, or raise R"
         return soft_program(
             self.hessian, self.linear, self.soft_bounds, asked.answer, asked.stiffness, advice
         )

@@ -22,9 +22,7 @@ def summary(asked: Specification, solver: Solver) -> str:
     if np.ndim(asked.answer.tolerance):
         lines[-1] += ", each in its own units"
     if solver.error > 1 and solver.error >= asked.answer.diagonal:
-        lines[-1] += (
-            ", which is all that their bounds allow: over this range nothing finer is proved"
-        )
+        lines[-1] += ", as their bounds imply; over this range nothing finer is proved"
     lines += _soft_bounds(asked)
     if not asked.plant.measures_state:
         lines.append(
@@ -58,14 +56,16 @@ def _soft_bounds(asked: Specification) -> list[str]:
 
     lines = []
     if outputs := named(plant.outputs, asked.output_bounds):
-        lines.append(f"soft bounds, which the plant can pass: {outputs}")
+        lines.append(f"  the plant can pass those on {outputs}")
     inputs, rates = (
         named(plant.inputs, (answer.lower, answer.upper)),
         named(plant.inputs, asked.rate_bounds),
     )
-    if kept := "; ".join(filter(None, [inputs, rates and f"the change of {rates}"])):
-        lines.append(f"soft in the plan, but met by the input that is applied: {kept}")
-    return [*lines, f"stiffness {asked.stiffness:g}"] if lines else ["no signal has a bound"]
+    if kept := " and on ".join(filter(None, [inputs, rates and f"the change of {rates}"])):
+        lines.append(f"  the input that is applied meets those on {kept}")
+    if not lines:
+        return ["no signal has a bound"]
+    return [f"the plan has soft bounds of stiffness {asked.stiffness:g}", *lines]
 
 
 def _count(number: int, noun: str) -> str:

@@ -53,7 +53,7 @@ def _formats(solver: Solver, inputs: int, macros: dict[str, tuple[object, str]])
     units = solver.routine.units
     x, u = fraction_bits(units.parameters[:inputs]), fraction_bits(units.outputs)
     for argument, bits in ("x", x), ("u", u):
-        meaning = f"An initializer: {argument}[i] is the true value times 2 to the i-th power here."
+        meaning = f"An initializer for an array b: {argument}[i] is its true value times 2^b[i]."
         macros[f"{argument.upper()}_FRACTION_BITS"] = f"{{{str(bits)[1:-1]}}}", meaning
     if len({*x, *u}) == 1:
         macros["FRACTION_BITS"] = f"({u[0]})", "The fraction bits that all signals share."

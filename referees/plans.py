@@ -128,19 +128,27 @@ class Setup:
         if self.original:
             setup, of_x, of_u = self.original
             return of_u[:, None] * setup.optimum(x / of_x, previous / of_u)
-        T, t, rows, sides, compliances = self.program
-        d, p = len(T), np.concatenate([x, previous])
-        inputs, rates, _ = self.sides
+        (T, t, *_), p = self.program, np.concatenate([x, previous])
         if self.stiffness is None:
-            U = lsq_linear(T, -t @ p, np.tile(inputs, d // m), "bvls", 1e-15, max_iter=10**4).x
+            box = np.tile(self.sides[0], len(T) // m)
+            U = lsq_linear(T, -t @ p, box, "bvls", 1e-15, max_iter=10**4).x
         else:
-            U = solve_triangular(T, -t @ p)
-            if len(rows):
-                roots = np.sqrt(self.stiffness / compliances)
-                W = roots[:, None] * solve_triangular(T, rows[:, :d].T, trans="T").T
-                values = roots * (rows @ np.concatenate([U, p]))
-                U += solve_triangular(T, _soft_optimum(W, roots * sides - values))
-        plan = U.reshape(-1, m)
+            W, E, sides = self.whitened
+            U = solve_triangular(T, _soft_optimum(W, sides - E @ p) - t @ p)
+        return self.clipped(U, previous)
+
+    @cached_property
+    def whitened(self):
+        """With z = T U + t p, the penalties are the distances of W z + E p from the sides."""
+        T, t, rows, sides, compliances = self.program
+        d, roots = len(T), np.sqrt(self.stiffness / compliances)[:, None]
+        W = roots * np.linalg.solve(T.T, rows[:, :d].T).T
+        return W, roots * rows[:, d:] - W @ t, roots.T * sides
+
+    def clipped(self, U, previous):
+        """The plan for these moves."""
+        inputs, rates, _ = self.sides
+        plan = U.reshape(-1, self.sys.ninputs).copy()
         plan[0] = plan[0].clip(*(previous + rates))
         return plan.clip(*inputs)[np.minimum(range(self.horizon), len(plan) - 1)].T
 
@@ -250,3 +258,21 @@ def random_units(setup, rng, decades=6):
     """The same problem, with the units of its signals spread over so many decades."""
     sizes = setup.sys.nstates, setup.sys.ninputs, setup.sys.noutputs
     return setup.in_units(*(10 ** (decades * rng.uniform(-0.5, 0.5, size)) for size in sizes))
+
+
+def random_samples(setup, count, rng):
+    """The controller's inputs, from near zero to the corners of their range, and previous ones."""
+    if setup.original:
+        original, of_x, of_u = setup.original
+        states, previous = random_samples(original, count, rng)
+        return states * of_x, previous * of_u
+    sys = setup.sys
+    sizes = {False: 0, True: sys.nstates + sys.ninputs, "outputs": sys.noutputs}
+    shape = count, sizes[setup.keywords.get("reference", False)] + sys.nstates
+    shares = rng.uniform(-1, 1, shape) * np.geomspace(1e-3, 3, count)[:, None]
+    shares[-1] = np.sign(shares[-1])
+    lower, upper = setup.sides[0]
+    previous = (0.1 * rng.standard_normal((count, sys.ninputs))).clip(lower, upper)
+    for i in np.flatnonzero(np.isfinite(upper - lower)):
+        previous[:, i] = rng.uniform(lower[i], upper[i], count)
+    return setup.keywords["max_state"] * shares.clip(-1, 1), previous * setup.remembers

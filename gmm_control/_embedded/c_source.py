@@ -44,6 +44,6 @@ def c_function(
     variables = program.variables if solver.steps else 0
     rows = len(program.penalties.lower) if program.penalties and solver.steps else 0
     words = program.parameters + 3 * variables + rows
-    sums = variables * (1 + solver.routine.carries)
+    sums = variables * (1 + solver.routine.carries) + rows
     stack = words * arithmetic.word_bytes + sums * arithmetic.sum_bytes
     return CFunction(prototype, code, tables.bytes, stack)

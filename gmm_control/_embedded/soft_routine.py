@@ -12,6 +12,7 @@ The box is a cube that holds the optimum. It changes no answer, but it bounds ev
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,19 @@ from .routine import Routine
 _HEADROOM = 1.001
 #: Covers that the exact problem's curvature and weights are within `MOST_MISFIT` of 1, or so.
 _MISFIT_FACTOR = 1.05
+
+
+class Screen(NamedTuple):
+    """What lets the C code skip the rows that are surely within their bounds, which most are.
+
+    A step moves no row by more than ``steepest / 2**shift`` times the 1-norm of the move of y. That
+    is taken off each row's distance from its bounds. While `least_room` is left, the row would add
+    nothing even as it is rounded, so skipping it changes no bit of the answer.
+    """
+
+    steepest: Words
+    shift: int
+    least_room: Words
 
 
 class SoftRoutine(Routine):
@@ -204,11 +218,23 @@ class SoftRoutine(Routine):
         m = self.program.answer.outputs
         return self.readout[1].values[:m, :m]
 
+    def screen(self, steps: int) -> Screen:
+        """It covers the rounding of two values of a row, and of its own sums over so many steps."""
+        arithmetic, rows = self.arithmetic, self.rows
+        of_sums = 1 + 2 * (steps + self.program.variables + 4) * arithmetic.roundoff
+        steepest = of_sums * float(abs(rows.values).max()) / 2.0**rows.shift
+        shift = arithmetic.shift((2 * steepest, np.array(2 * self.largest_y.sum())))
+        of_value = rows.error @ self.largest_y + arithmetic.roundoff * self.largest_rows
+        least_room = of_sums * (2 * of_value.max() + (steps + 2) * arithmetic.resolution)
+        return Screen(
+            arithmetic.above(np.array(steepest * 2.0**shift)), shift, arithmetic.above(least_room)
+        )
+
     def multiplications(self, steps: int) -> int:
         program, m = self.program, self.program.answer.outputs
         if not steps:
             return m * program.parameters
-        in_step = 2 * int(self.lengths.sum()) + 3 * program.variables
+        in_step = 2 * int(self.lengths.sum()) + 3 * program.variables + 1
         return self._offsets.size + steps * in_step + m * (program.parameters + m)
 
     def gradient(self, p: Words) -> tuple[Callable[[Words], Words], int]:

@@ -16,7 +16,7 @@ def is_stable(A: Array) -> bool:
     return bool(abs(np.linalg.eigvals(A)).max() < 1 - 4 * EPS)
 
 
-def slycot_norm(A: Array, B: Array, C: Array) -> tuple[float, float | None]:
+def slycot_norm(A: Array, B: Array, C: Array, D: Array | None = None) -> tuple[float, float | None]:
     """The norm and its frequency in rad per step, or ``(inf, None)`` for an unstable system."""
     # AB13DD computes the L-infinity norm, which is finite for most unstable systems too.
     if not is_stable(A):
@@ -24,9 +24,11 @@ def slycot_norm(A: Array, B: Array, C: Array) -> tuple[float, float | None]:
     # It overlooks peaks far more often when B and C differ in size.
     size_B, size_C = abs(B).max(), abs(C).max()
     n, m, p = len(A), B.shape[1], len(C)
-    scaled = (A.copy(), np.eye(n), B / size_B, C / size_C, np.zeros((p, m)))
+    direct = np.zeros((p, m)) if D is None else D / size_B / size_C
+    scaled = (A.copy(), np.eye(n), B / size_B, C / size_C, direct)
+    has_direct = "D" if direct.any() else "Z"
     try:
-        gain, omega = ab13dd("D", "I", "S", "Z", n, m, p, *scaled, TOLERANCE)
+        gain, omega = ab13dd("D", "I", "S", has_direct, n, m, p, *scaled, TOLERANCE)
     except SlycotArithmeticError as error:
         reason = " ".join(str(error).split())
         raise np.linalg.LinAlgError(f"slycot failed on this system: {reason}") from None

@@ -1,0 +1,1 @@
+"""From a plant and a cost to a controller that runs: `feedback_optimizer`."""

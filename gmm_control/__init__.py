@@ -43,6 +43,7 @@ from ._curvature.interval import Interval
 from ._curvature.quadratic import Quadratic
 from ._design.choose import fastest_method, most_robust_method, pareto_front
 from ._design.tradeoff import nesterov_tradeoff
+from ._feedback.optimizer import feedback_optimizer
 from ._method.linear import LinearMethod
 from ._method.modifiers import averaged, delayed, filtered
 from ._method.momentum import Method
@@ -102,6 +103,7 @@ __all__ = [
     "fastest_gradient_descent",
     "fastest_method",
     "fastest_nesterov",
+    "feedback_optimizer",
     "filtered",
     "find_cycle",
     "gradient_descent",

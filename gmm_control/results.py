@@ -25,6 +25,7 @@ from ._compare import Comparison, ComparisonRow
 from ._design.front import ParetoFront
 from ._design.tradeoff import Tradeoff
 from ._embedded.guarantee import Guarantee
+from ._feedback.controller import FeedbackOptimizer
 from ._mpc.arithmetics import FixedPointController, PredictiveController, SinglePrecisionController
 from ._simulation.simulate import State, Trajectory
 from ._synthesis.result import Synthesis
@@ -40,6 +41,7 @@ __all__ = [
     "CrossCheck",
     "Cycle",
     "Dashboard",
+    "FeedbackOptimizer",
     "FixedPointController",
     "GainCertificate",
     "Guarantee",

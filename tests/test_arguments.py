@@ -78,6 +78,7 @@ ALLOWED = {
     "nesterov": [True],
     "progress": [True],
     "plant": [-1],
+    "H": [-1],
     "reference": [True],
     "dt": [True],
     "constrained": [True],

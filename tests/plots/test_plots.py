@@ -42,6 +42,9 @@ OTHER_RESULTS = {
     "several models": lambda: gmm.synthesize(
         1, 20, plant=[LAG, ct.tf(1, [0.4, 1])], dt=0.1, effort=10, order=1
     ),
+    "feedback optimizer": lambda: gmm.feedback_optimizer(
+        LAG, H=np.eye(6, 5) + 0.1, bounds=(-1, 1), dt=0.1, method=gmm.Method(0.05)
+    ),
     "predictive": lambda: gmm.mpc(ct.ss(0.8, 1, 1, 0, 1), 5, 1, 1, (-1, 1)),
 }
 #: In pixels, as measured in JupyterLab on a screen of 1366 by 768.

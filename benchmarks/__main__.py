@@ -13,6 +13,7 @@ GROUPS = (
     "certificates",
     "design",
     "synthesis",
+    "feedback",
     "running",
     "mpc",
     "scale",

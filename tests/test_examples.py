@@ -12,6 +12,7 @@ EXPECTED = {
     "cycling": ("but a cycle of period 5", 2),
     "dashboard": ("starts from HB", 1),
     "feedback_loop": ("gain margin 1.017", 1),
+    "feeder": ("design: at most 0.6 MVAr, and settled", 1),
     "fronts": (
         "HB, midpoint  rate 0.7713, H-infinity norm 1.0000; beyond quadratics: diverges",
         1,

@@ -83,11 +83,16 @@ class Solver:
 
     @property
     def error(self) -> float:
-        """The proved error of `solve`, in tolerances."""
+        """The proved error of `solve`, in tolerances.
+
+        Double precision claims no less than the tolerance. A far smaller claim would be finer than
+        the program's own data, such as a weight from a Riccati equation.
+        """
         if not self.is_counted:
             return 1.0
         early = self.stop.error if self.stop else 0.0
-        return min(max(float(self.errors[-1]), early), self.program.answer.diagonal)
+        least = float(self.routine.arithmetic.word == "double")
+        return min(max(float(self.errors[-1]), early, least), self.program.answer.diagonal)
 
     @property
     def multiplications(self) -> int:

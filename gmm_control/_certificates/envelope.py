@@ -18,7 +18,7 @@ from .._base.checks import EPS, Array
 from .._sdp.program import ONE, Number, Program, times_bound
 from .._sdp.solver import Units
 from .claim import root_above
-from .interpolation import Demand, Interpolation
+from .interpolation import Obligation, Interpolation
 from .model import Model
 from .proofs import Argument, Proof
 from .window import storage, unroll, until_last_point
@@ -101,20 +101,22 @@ class FromRest(Argument):
     lead: int = 0
 
     def program(self, model: Model, bound: Number | None) -> Program:
-        return Interpolation(self.question, self.memory).written(model, self.demands(model, bound))
+        return Interpolation(self.question, self.memory).written(
+            model, self.obligations(model, bound)
+        )
 
-    def demands(self, model: Model, bound: Number | None) -> list[Demand]:
+    def obligations(self, model: Model, bound: Number | None) -> list[Obligation]:
         """The conditions on the change of V, on its least value and on its start."""
         main = Interpolation(self.question, self.memory)
-        change, sign = main.demands(model, model.number(self.rate))
+        change, sign = main.obligations(model, model.number(self.rate))
         first = unroll(model, self.memory, at_rest=True)  # V[0] looks ahead, to the first steps
         x0 = first[0].reported
         x = model.number(self.rate) ** -self.lead * change.steps[self.lead].reported
         scale = self.scale(model, bound)
-        start = Demand({key: -form for key, form in storage(first).items()}, first)
+        start = Obligation({key: -form for key, form in storage(first).items()}, first)
         return [
             change._replace(since=0),  # the facts that V absorbs would swell it
-            Demand(sign.condition | {ONE: -scale * (x @ x)}, until_last_point(change.steps)),
+            Obligation(sign.condition | {ONE: -scale * (x @ x)}, until_last_point(change.steps)),
             start.plus(times_bound(scale * (x0 @ x0), bound)),
         ]
 

@@ -30,14 +30,14 @@ from .window import (
 )
 
 
-class Demand(NamedTuple):
+class Obligation(NamedTuple):
     """A condition, and the steps whose facts may help to meet it."""
 
     condition: Condition
     steps: Sequence[Step]
     since: int = 0  #: only the facts that involve a step from this one on are used
 
-    def plus(self, terms: Condition) -> "Demand":
+    def plus(self, terms: Condition) -> "Obligation":
         """With more terms."""
         return self._replace(condition=added(self.condition, terms))
 
@@ -49,7 +49,7 @@ class Interpolation(Argument):
     memory: int
 
     def program(self, model: Model, bound: Number | None) -> Program:
-        program = self.written(model, self.demands(model, bound))
+        program = self.written(model, self.obligations(model, bound))
         return program._replace(
             definite=1 if self.question.is_strict else None,
             admissible=self.question.decay(model, bound) <= 1,
@@ -57,27 +57,27 @@ class Interpolation(Argument):
 
     def relaxation(self, model: Model, bound: Number | None) -> Program:
         """A function that falls along every run of a convergent method cannot be negative."""
-        change, sign = self.demands(model, bound)
+        change, sign = self.obligations(model, bound)
         return self.written(model, [change] if change.since else [change, sign])
 
-    def demands(self, model: Model, bound: Number | None) -> list[Demand]:
+    def obligations(self, model: Model, bound: Number | None) -> list[Obligation]:
         """The conditions on the change of V and on its sign."""
         steps = unroll(model, self.memory + 1)
         before, after = storage(steps[:-1]), storage(steps[1:])
         decay = self.question.decay(model, bound)
         fall = {key: decay * before[key] - after[key] for key in before}
         supply = self.question.supply(model, steps[-2], bound)
-        change = Demand(fall, steps).plus(supply)
+        change = Obligation(fall, steps).plus(supply)
         if offset := self.question.offset(model, steps[-1], bound):
-            return [change, Demand(before, until_last_point(steps)).plus(offset)]
+            return [change, Obligation(before, until_last_point(steps)).plus(offset)]
         # If only its sign matters, V can absorb any fact about the older steps.
-        return [change._replace(since=self.memory), Demand(before, steps[:-1])]
+        return [change._replace(since=self.memory), Obligation(before, steps[:-1])]
 
-    def written(self, model: Model, demands: list[Demand]) -> Program:
-        """The demands, each with an unknown multiple of each of its facts."""
+    def written(self, model: Model, obligations: list[Obligation]) -> Program:
+        """The obligations, each with an unknown multiple of each of its facts."""
         conditions = []
         signed: set[Hashable] = set()
-        for place, (condition, steps, since) in enumerate(demands):
+        for place, (condition, steps, since) in enumerate(obligations):
             inequalities = _labeled(interpolation_inequalities(steps, since), place)
             equations: Condition = {}
             for j in range(len(complete(steps[:since])), len(complete(steps))):

@@ -12,7 +12,7 @@ from ..._method.linear import MethodLike
 from ..._sdp.program import ONE, Condition, Linear, Number, Program, added, times_bound
 from ..._sdp.solver import Units
 from ..certificate import Certificate, certify
-from ..interpolation import Demand, Interpolation
+from ..interpolation import Obligation, Interpolation
 from ..model import Model
 from ..proofs import Argument, Proof, Storage
 from ..question import GAIN_FACTOR, Question
@@ -79,13 +79,13 @@ class _InitialTerm(Argument):
     proved: float
 
     def program(self, model: Model, bound: Number | None) -> Program:
-        change, sign = self.main.demands(model, model.number(self.proved))
+        change, sign = self.main.obligations(model, model.number(self.proved))
         # V[0] looks back, to a past in which the errors held the method at x[0].
         (rest,) = unroll(model, 1, at_rest=True)
         here = rest.samples[0]
         held = rest._replace(samples=[here] * len(rest.samples), free=[Linear()])
         below = {key: -form for key, form in storage([held] * self.main.memory).items()}
-        start = Demand(below, [rest._replace(samples=[here])])
+        start = Obligation(below, [rest._replace(samples=[here])])
         start = start.plus(times_bound(here.suboptimality(model.m), bound))
         # The facts that V absorbs would swell it.
         return self.main.written(model, [change._replace(since=0), sign, start])

@@ -30,7 +30,7 @@ from ..certificate import Certificate, certify
 from ..claim import root_above
 from ..coordinates import System
 from ..envelope import Envelope, FromRest, best_envelope, best_rates
-from ..interpolation import Demand, Interpolation
+from ..interpolation import Obligation, Interpolation
 from ..model import Model
 from ..proofs import Proof, Storage
 from ..question import MainArgument, Question, require_place_for_prox
@@ -248,8 +248,8 @@ class _UnderErrors(FromRest):
 
     weight: float = 0.0
 
-    def demands(self, model: Model, bound: Number | None) -> list[Demand]:
-        change, sign, start = super().demands(model, bound)
+    def obligations(self, model: Model, bound: Number | None) -> list[Obligation]:
+        change, sign, start = super().obligations(model, bound)
         scale, x0 = self.scale(model, bound), start.steps[0].reported
         charged = -model.number(self.weight) * scale * (x0 @ x0)
         return [

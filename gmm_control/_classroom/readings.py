@@ -108,8 +108,7 @@ def _response(method: AnyMethod, curvatures: Interval, top: Peak | None) -> Resp
     omega = np.unique([*math.pi * _SAMPLES, *resonances.flat, top.omega])
     worst = np.clip(worst_step(loop.at(offset(omega)), "suboptimality") / loop.alpha, mu, L)
     at_mu, at_L, largest = (
-        mode_of(method, curvature).magnitude(omega, "suboptimality")
-        for curvature in (mu, L, worst)
+        mode_of(method, curvature).magnitude(omega, "suboptimality") for curvature in (mu, L, worst)
     )
     at = "π" if top.omega == math.pi else f"{top.omega:.3g}"
     title = f"H∞ norm {top.gain:.4g}, at ω = {at}"

@@ -39,7 +39,7 @@ def identifier(name: str) -> str:
 
 
 def render(template: str, package: str = __package__, /, **context: Any) -> str:
-    """Fill in a file of the folder "templates" of `package`."""
+    """Fill in a file of the folder "templates" of `package`, or else of this one."""
     return _environment(package).get_template(template).render(context)
 
 
@@ -48,7 +48,7 @@ def _environment(package: str) -> Any:
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(package),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(each) for each in (package, __package__)]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from .arithmetic import Arithmetic
 from .c_files import Tables, identifier, render
 from .solver import LARGEST_PARAMETER, Solver
 
@@ -47,3 +48,19 @@ def c_function(
     sums = variables * (1 + solver.routine.carries) + rows
     stack = words * arithmetic.word_bytes + sums * arithmetic.sum_bytes
     return CFunction(prototype, code, tables.bytes, stack)
+
+
+def footprint(arithmetic: Arithmetic, table_bytes: int, stack_bytes: int) -> str:
+    """The sentences of a file's comment on what a call needs, which follow a count of its work."""
+    text = ""
+    if not arithmetic.is_integer:
+        text = (
+            "The time of an operation can depend on the data, where floats are done in software "
+            "and for subnormal numbers. "
+        )
+    return text + (
+        f"The constant tables take {table_bytes} bytes. The arrays on the stack take "
+        f"{stack_bytes} bytes, to which the compiler adds its own frame. Nothing is allocated. The "
+        "source calls no library, but a compiler may add calls of memcpy and memset, and of its "
+        "own routines for arithmetic that the processor lacks."
+    )

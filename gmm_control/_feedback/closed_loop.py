@@ -101,9 +101,8 @@ class Loop(NamedTuple):
             u, inner = self.runner.step(inner, np.concatenate([references, measured]))
             y = self.process.output(time, x, u) + disturbance
             x = self.process.update(time, x, u)
-        if not self.delay and not np.array_equal(
-            y, measured
-        ):  # a nonlinear plant shows it only now
+        # A nonlinear plant shows its feedthrough only now.
+        if not self.delay and not np.array_equal(y, measured):
             raise ValueError(_ALGEBRAIC)
         waiting = np.concatenate([y, waiting])[:-count]
         return np.concatenate([y, u]), np.concatenate([np.ravel(x), inner, waiting])

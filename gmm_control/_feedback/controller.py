@@ -154,7 +154,7 @@ class FeedbackOptimizer(ct.NonlinearIOSystem):
         return plot_saturation(self.dt, outputs, inputs, cause, ax, kwargs)
 
     def to_c(self, name: str = "feedback", *, single: bool = False) -> str:
-        """The controller as one file of C99, with no allocation and no call of a library.
+        """The controller as one file of C99, which allocates nothing.
 
         It defines the struct ``NAME_state``, and two functions::
 

@@ -9,7 +9,7 @@ from .._base.checks import Array
 from .._base.display import rate_text
 from .._embedded.arithmetic import DOUBLE, SINGLE, Arithmetic
 from .._embedded.c_files import CModule, Tables, identifier, render
-from .._embedded.c_source import c_function
+from .._embedded.c_source import CFunction, c_function, footprint
 from .._embedded.text import digits
 from .design import Design
 from .projection import Projection
@@ -42,7 +42,7 @@ def c_module(
 
     outputs = cost.from_outputs.shape[1]
     solver = projection.solver
-    function = solver and c_function(solver, f"{name}_projection", static=True, takes_box=True)
+    function = solver and c_function(solver, name, static=True, takes_box=True)
     context = {
         "name": name,
         "word": arithmetic.word,
@@ -51,22 +51,24 @@ def c_module(
         "outputs": outputs,
         "law": law,
     }
+    constants = Tables()
     definitions = render(
         "feedback.c.j2",
         __package__,
         **context,
+        arithmetic=arithmetic,
         cost=cost,
         box=_box(arithmetic, projection),
         weights=projection.weights,
         solver=function,
-        table=Tables(),
+        table=constants,
     )
     macros: dict[str, tuple[object, str]] = {
         "INPUTS": (runner.channels, "The plant's inputs, which is the length of u."),
         "OUTPUTS": (outputs, "The plant's outputs, which is the length of the other arguments."),
     }
     if dt is not True:
-        macros["DT"] = (repr(float(dt)), "The time between two calls, in the units of the model.")
+        macros["SAMPLE_TIME"] = float(dt), "The time between two calls, in the model's time unit."
     measured = {"gradient": signals[0]}
     if cost.objective is None:
         measured = {"r": signals[0][:outputs], "y": signals[0][outputs:]}
@@ -74,7 +76,10 @@ def c_module(
         name,
         "A feedback optimizer",
         arithmetic,
-        _paragraphs(runner, projection, design, name, dt),
+        [
+            *_paragraphs(runner, projection, design, name, dt),
+            _footprint(runner, arithmetic, constants, function),
+        ],
         render("feedback.h.j2", __package__, **context),
         definitions,
         macros,
@@ -103,6 +108,20 @@ def _require_range(arithmetic: Arithmetic, *tables: Array) -> None:
         )
 
 
+def _footprint(
+    runner: Runner, arithmetic: Arithmetic, constants: Tables, solver: CFunction | None
+) -> str:
+    """The arrays on the stack are those that the template declares."""
+    cost = runner.cost
+    words = runner.channels * (3 + cost.weighs_inputs + runner.recurrence.order)
+    words += cost.from_outputs.shape[1] * (cost.objective is None)
+    tables, stack = constants.bytes, words * arithmetic.word_bytes
+    if solver:
+        tables += solver.table_bytes
+        stack += solver.stack_bytes + 3 * runner.channels * arithmetic.word_bytes
+    return footprint(arithmetic, tables, stack)
+
+
 def _paragraphs(
     runner: Runner, projection: Projection, design: Design, name: str, dt: float | bool
 ) -> list[str]:
@@ -115,8 +134,7 @@ def _paragraphs(
         + ("" if dt is True else f", every {dt:g} units of time")
         + f". It takes {given} of length {outputs}. It writes the plant's input to u, of length "
         f"{runner.channels}, and returns 0. If an argument is not finite, or so large that the "
-        "result would not be, it returns 1 and leaves u and the state alone. It allocates nothing "
-        "and calls no library.",
+        "result would not be, it returns 1 and leaves u and the state alone.",
         "The input is always within its bounds, and the controller does not wind up.",
     ]
     if projection.solver:

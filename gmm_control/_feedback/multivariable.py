@@ -4,8 +4,7 @@ One set of dynamics for all channels can mislead: a design made so for four tank
 0.92 and had 1.066. So nothing is approximated here, and only two parameters are free.
 """
 
-import math
-from collections.abc import Callable
+from decimal import ROUND_DOWN, ROUND_UP, Context
 from typing import Any
 
 import control as ct
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._base.checks import Array
 from .._base.display import rate_text
+from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._synthesis.demands import read_demands
 from .._synthesis.factored import Factored
 from .._synthesis.tuning import fastest
@@ -69,7 +69,7 @@ def _require_size(plant: Plant, cost: Cost) -> None:
             f"the loop of a general multivariable plant is limited to {MAX_STATES} states, and "
             f"this one has {total:,} with its delay and its controller. If the channels share "
             "their dynamics, pass those as a SISO plant and the steady-state gain as H, which has "
-            "no such limit; otherwise reduce the continuous plant with control.balred"
+            f"no such limit; otherwise {REDUCE_BEFORE_SAMPLING}"
         )
 
 
@@ -120,9 +120,11 @@ def _why_none_was_found(plant: Plant, cost: Cost, request: Request, closest: Tru
         )
     asked, offered = [], []
     if closest.margin < request.margin:
-        offered.append(f"margin={_digits(_OFFERED_SHARE * closest.margin, math.floor)}")
+        margin = Context(2, ROUND_DOWN).create_decimal(_OFFERED_SHARE * closest.margin)
+        offered.append(f"margin={float(margin):g}")
     if request.effort is not None and closest.effort > request.effort:
-        offered.append(f"effort={_digits(closest.effort / _OFFERED_SHARE, math.ceil)}")
+        effort = Context(2, ROUND_UP).create_decimal(closest.effort / _OFFERED_SHARE)
+        offered.append(f"effort={float(effort):g}")
     asked += [f"the relative noise margin {request.margin:g}"] if request.margin else []
     asked += [f"the effort {request.effort:g}"] if request.effort else []
     return (
@@ -130,9 +132,3 @@ def _why_none_was_found(plant: Plant, cost: Cost, request: Request, closest: Tru
         f"relative noise margin {closest.margin:.3g} and the effort {closest.effort:.3g}. Ask for "
         f"{' with '.join(offered)}, or lower the uncertainty"
     )
-
-
-def _digits(value: float, rounding: Callable[[float], int]) -> str:
-    """Two of them."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return f"{rounding(value / unit) * unit:.2g}"

@@ -6,7 +6,7 @@ from decimal import ROUND_FLOOR
 import numpy as np
 
 from .._embedded.c_files import CModule
-from .._embedded.c_source import CFunction, c_function
+from .._embedded.c_source import CFunction, c_function, footprint
 from .._embedded.integers import fraction_bits
 from .._embedded.solver import Solver
 from .._embedded.text import digits
@@ -25,7 +25,7 @@ def c_module(
         "STEPS": (solver.steps, "The most steps that one call takes."),
     }
     if asked.plant.dt is not True:
-        meaning = "The time between two calls, in the time unit of the model."
+        meaning = "The time between two calls, in the model's time unit."
         macros["SAMPLE_TIME"] = float(asked.plant.dt), meaning
     paragraphs = [f"    {function.prototype};"]
     if solver.routine.arithmetic.is_integer:
@@ -127,16 +127,8 @@ def _cost(solver: Solver, function: CFunction) -> str:
         )
     else:
         text = f"Work: always {solver.steps} steps of a projected momentum method."
-    text += f" That is at most {solver.multiplications} multiplications for each call."
-    if not solver.routine.arithmetic.is_integer:
-        text += (
-            " Their time can depend on the data, where floats are done in software and for "
-            "subnormal numbers."
-        )
-    return text + (
-        f" The constant tables take {function.table_bytes} bytes. The arrays on the stack take "
-        f"{function.stack_bytes} bytes, to which the compiler adds its own frame. Nothing is "
-        "allocated, or kept between calls. The source calls no library, but a compiler may add "
-        "calls of memcpy and memset, and of its own routines for arithmetic that the processor "
-        "lacks."
+    return (
+        f"{text} That is at most {solver.multiplications} multiplications for each call, and "
+        "nothing is kept between calls. "
+        + footprint(solver.routine.arithmetic, function.table_bytes, function.stack_bytes)
     )

@@ -53,11 +53,9 @@ def test_each_variant_runs_in_c_as_in_python(variant, single, tmp_path):
     controller = controller_for(**VARIANTS[variant])
     r, d = np.array([0.2, 1, 0]), np.outer([1, -1, 0.5], np.repeat([0, 2, -1], 20))
     signals = np.vstack([np.outer(r, np.ones(60)), d])
-    expected = ct.input_output_response(controller.closed_loop(), np.arange(60), signals).outputs[
-        3:
-    ]
+    run = ct.input_output_response(controller.closed_loop(), np.arange(60), signals)
     found = Compiled(controller, tmp_path, single=single).run(LAG, H, 1, lambda y: [r, y], d)
-    assert found == pytest.approx(expected, abs=1e-4 if single else 1e-9)
+    assert found == pytest.approx(run.outputs[3:], abs=1e-4 if single else 1e-9)
 
 
 @needs_compiler

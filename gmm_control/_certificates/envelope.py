@@ -18,7 +18,7 @@ from .._base.checks import EPS, Array
 from .._sdp.program import ONE, Number, Program, times_bound
 from .._sdp.solver import Units
 from .claim import root_above
-from .interpolation import Obligation, Interpolation
+from .interpolation import Interpolation, Obligation
 from .model import Model
 from .proofs import Argument, Proof
 from .window import storage, unroll, until_last_point

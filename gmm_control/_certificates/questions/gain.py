@@ -12,7 +12,7 @@ from ..._method.linear import MethodLike
 from ..._sdp.program import ONE, Condition, Linear, Number, Program, added, times_bound
 from ..._sdp.solver import Units
 from ..certificate import Certificate, certify
-from ..interpolation import Obligation, Interpolation
+from ..interpolation import Interpolation, Obligation
 from ..model import Model
 from ..proofs import Argument, Proof, Storage
 from ..question import GAIN_FACTOR, Question

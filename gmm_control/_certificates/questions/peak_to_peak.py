@@ -30,7 +30,7 @@ from ..certificate import Certificate, certify
 from ..claim import root_above
 from ..coordinates import System
 from ..envelope import Envelope, FromRest, best_envelope, best_rates
-from ..interpolation import Obligation, Interpolation
+from ..interpolation import Interpolation, Obligation
 from ..model import Model
 from ..proofs import Proof, Storage
 from ..question import MainArgument, Question, require_place_for_prox

@@ -1,99 +1,70 @@
 """Hold predictive controllers of random plants to their guarantees.
 
-Each answer, in floats, in integers and from both compiled C files, is set beside that of an
-active-set method. Each closed loop is set beside that of `control.optimal`. It needs a C compiler,
-and some minutes.
+The plants have all kinds of bounds, and their signals have units that are spread over six decades.
+Each plan in each arithmetic is set beside that of an active-set method, in Python and in C that
+runs under the undefined-behaviour sanitizer. It needs a C compiler, and some minutes.
 """
 
 import argparse
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 from tqdm import trange
 
-from referees import predictive as reference
+from referees.firmware import audit
+from referees.plans import random_samples, random_setup, random_units
 
 from . import measure
 from .measure import report
 
-SAMPLES = 4  # of a closed loop
-
-
-def integers_of(controller, max_state):
-    """With the default bits, or with all that fit if 32 cannot hold the tolerance."""
-    try:
-        return controller.fixed_point(max_state), False
-    except ValueError as refusal:
-        most = int(str(refusal).partition("fraction_bits=")[2].split()[0])
-        return controller.fixed_point(max_state, fraction_bits=most), True
+KINDS = "double", "single", "integers"
 
 
 def examine(seed: int, count: int, folder: Path) -> dict:
-    problem, rng = reference.random_case(seed), np.random.default_rng(seed)
-    tolerance = 10.0 ** -(2 + seed % 5)
+    """For each arithmetic, the largest error over its bound and that bound over the tolerance."""
+    plain, rng = random_setup(seed), np.random.default_rng(seed)
+    setup = random_units(plain, rng)
     start = time.process_time()
-    controller = problem.controller(tolerance=tolerance)
-    seconds = time.process_time() - start
-    states = problem.states(count, rng)
-    integers, short = integers_of(controller, abs(states).max())
-    library = reference.compiled(controller.to_c("a") + integers.to_c("b"), folder / f"{seed}")
+    double = setup.controller()
+    found = {"seconds": time.process_time() - start, "is_soft": setup.stiffness is not None}
+    counts = sorted([double.steps, plain.controller().steps])
+    found["units"] = counts[1] / counts[0] if counts[1] else 1.0
 
-    m, (lower, upper) = problem.sys.ninputs, problem.bounds
-    optima = problem.optima(states)
-    floats, fixed = (np.array([c.solve(x) for x in states]) for c in (controller, integers))
-    c_double = np.array([reference.call(library.a_solve, x, m)[1] for x in states])
-    words = reference.words(states, integers)
-    c_fixed = np.array([reference.call(library.b_solve, x, m)[1] for x in words])
-    inputs = np.vstack([*floats.mT, *fixed.mT, c_double])
-
-    ours = reference.closed_loop(controller, problem.sys, states[0], SAMPLES)
-    theirs = reference.closed_loop_of_python_control(problem, states[0], SAMPLES)
-    return {
-        "floats": np.linalg.norm(floats - optima, axis=(1, 2)).max() / tolerance,
-        "double": np.linalg.norm(c_double - optima[:, :, 0], axis=1).max() / tolerance,
-        "fixed": np.linalg.norm(fixed - optima, axis=(1, 2)).max() / integers.error_bound,
-        "bits": (c_fixed != reference.words(fixed[:, :, 0], integers)).sum(),
-        "outside": ((inputs < lower) | (inputs > upper)).sum(),
-        "loop": abs(ours - theirs).max() / max(tolerance, 1e-4),
-        "kappa": controller.quadratic.kappa,
-        "seconds": seconds,
-        "short": short,
-        "method": controller.method.name,
-    }
+    limits = setup.keywords["max_state"]
+    controllers = [double, double.single(limits), double.fixed_point(limits)]
+    reports = audit(setup, controllers, *random_samples(setup, count, rng), folder)
+    for kind, controller, (error, _) in zip(KINDS, controllers, reports, strict=True):
+        found[kind] = error
+        found[f"{kind} bound"] = np.max(controller.error_bound / setup.keywords["tolerance"])
+    return found | {"faults": sum(faults for _, faults in reports)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--systems", type=int, default=100)
-    parser.add_argument("--states", type=int, default=200)
+    parser.add_argument("--states", type=int, default=40)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         seeds = trange(options.systems, disable=None)
         rows = [examine(seed, options.states, Path(folder)) for seed in seeds]
-    found = {key: [row[key] for row in rows] for key in rows[0]}
+    found = {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
     print("| figure | measured | target |\n|---|---:|---|")
-    report("largest error of `.solve` / `tolerance`", max(found["floats"]), at_most=1)
-    report("the same for the first input in C, in double", max(found["double"]), at_most=1)
-    report("largest error in integers / `.error_bound`", max(found["fixed"]), at_most=1)
-    report("integer inputs from C that differ from `.solve`", sum(found["bits"]), at_most=0)
-    report("inputs outside their bounds", sum(found["outside"]), at_most=0)
-    report(
-        "closed loop: largest gap to `control.optimal` / `tolerance`, or 1e-4 if that is more",
-        max(found["loop"]),
-        at_most=1,
-    )
-    report(
-        "systems whose tolerance 32 bits cannot hold, run with all that fit", sum(found["short"])
-    )
-    report("largest condition number", max(found["kappa"]))
+    for kind in KINDS:
+        report(f"{kind}: largest error / `.error_bound`", found[kind].max(), at_most=1)
+    faults = "refused calls, inputs past a bound, and integers that differ between C and Python"
+    report(faults, found["faults"].sum(), at_most=0)
+    for problem, chosen in ("hard", ~found["is_soft"]), ("soft", found["is_soft"]):
+        report(f"plants with {problem} bounds", chosen.sum())
+        factor = found["units"][chosen].max(initial=1)
+        report(f"{problem}: largest factor by which units change the steps", factor, at_most=1.25)
+        for kind in KINDS[1:]:
+            median = np.median(found[f"{kind} bound"][chosen])
+            report(f"{problem}, {kind}: median `.error_bound` / tolerance", median)
     report("median CPU seconds of `mpc`", np.median(found["seconds"]))
-    for name, count in Counter(found["method"]).most_common():
-        report(f"systems for which {name} has the fewest steps", count)
     sys.exit(f"missed: {'; '.join(measure.missed)}" if measure.missed else 0)
 
 

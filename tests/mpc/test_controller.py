@@ -1,6 +1,7 @@
 """The controller in floats, and as a system of python-control."""
 
 import pickle
+import warnings
 
 import control as ct
 import numpy as np
@@ -187,3 +188,15 @@ def test_the_plot_has_the_proof_above_every_error(controller, integers):
         assert proved[-1] == pytest.approx(end)
         assert (np.array(seen) <= proved).all()
         assert np.max(seen, axis=0)[0] > 1  # near the radius, 1.57
+
+
+def test_building_it_leaves_the_filters_of_warnings_alone(monkeypatch):
+    """Two threads that save and restore them in turn can leave all warnings silenced."""
+    arguments = fiordos().sys, 2, 1, 1, (-1, 1)
+    gmm.mpc(*arguments, method=TMM)  # it imports libraries, which may do so once
+    entered, enter = [], warnings.catch_warnings.__enter__
+    monkeypatch.setattr(
+        warnings.catch_warnings, "__enter__", lambda self: entered.append(self) or enter(self)
+    )
+    gmm.mpc(*arguments, method=TMM)
+    assert not entered

@@ -1,7 +1,6 @@
 """The controller in integers, and the C code of both."""
 
 import re
-import subprocess
 
 import control as ct
 import numpy as np
@@ -11,7 +10,8 @@ from hypothesis import strategies as st
 
 import gmm_control as gmm
 from gmm_control._embedded import steps
-from referees.predictive import COMPILER, STRICT, call, case, compiled, fiordos, random_case, words
+from referees.firmware import sanitized
+from referees.predictive import COMPILER, call, case, compiled, fiordos, random_case, words
 
 FIORDOS = fiordos()
 TMM = gmm.triple_momentum
@@ -122,34 +122,6 @@ def test_the_c_code_refuses_what_solve_refuses(controller, integers, tmp_path):
     assert call(library.b_solve, np.array([edge, -edge], np.int32), 1)[0] == 0
 
 
-MAIN = """
-#include <stdio.h>
-int main(void) {{
-    {word} x[{n}], u[{m}];
-    for (;;) {{
-        for (int j = 0; j < {n}; j++) {{
-            double entry;
-            if (scanf("%lf", &entry) != 1) return 0;
-            x[j] = ({word})entry;
-        }}
-        if (mpc_solve(x, u)) return 1;
-        for (int i = 0; i < {m}; i++) printf("%.17g ", (double)u[i]);
-    }}
-}}
-"""
-
-
-def sanitized(controller, word, states, folder):
-    """The inputs from a program that stops at undefined behaviour, such as an overflow."""
-    main = MAIN.format(word=word, n=controller.ninputs, m=controller.noutputs)
-    (folder / "main.c").write_text(controller.to_c() + main)
-    flags = ["-fsanitize=undefined", "-fno-sanitize-recover=all"]
-    subprocess.run([COMPILER, *STRICT, *flags, "main.c", "-o", "main"], cwd=folder, check=True)
-    text = " ".join(map(repr, states.ravel().tolist()))
-    output = subprocess.check_output(folder / "main", input=text, text=True)
-    return np.array(output.split(), float).reshape(len(states), -1)
-
-
 @needs_compiler
 @pytest.mark.parametrize(
     ("problem", "max_state"),
@@ -168,14 +140,15 @@ def test_nothing_overflows_when_the_words_are_full(problem, max_state, tmp_path)
     assert 1 + integers.integer_bits + integers.fraction_bits == 32
     signs = np.sign(problem.condensed()[1])
     states = max_state * np.vstack([signs, -signs, 1e-3 * signs])
-    found = sanitized(integers, "int32_t", words(states, integers), tmp_path)
-    np.testing.assert_array_equal(found / 2**most, [integers.solve(x)[:, 0] for x in states])
+    [(status, found)] = sanitized([integers], states, 0 * states[:, :1], tmp_path)
+    assert not status.any()
+    np.testing.assert_array_equal(found, [integers.solve(x)[:, 0] for x in states])
     assert worst_error(integers, problem, states) <= integers.error_bound
 
 
 @needs_compiler
 def test_the_double_code_under_the_sanitizer(controller, tmp_path):
-    found = sanitized(controller, "double", np.array([[1, -0.2], [-3, 1]]), tmp_path)
+    [(_, found)] = sanitized([controller], [[1, -0.2], [-3, 1]], [[0], [0]], tmp_path)
     np.testing.assert_allclose(found.ravel(), [0.010301, -0.283433], atol=1e-5)
 
 

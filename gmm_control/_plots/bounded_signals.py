@@ -60,15 +60,16 @@ def plot_bounded_signals(
         style = c.next_style()
         for panel, signal in enumerate(shown):
             steps = {"drawstyle": "steps-post"} if signal.is_held else {}
-            c.line(panel, time, signal.values, None if panel else c.label, **steps | style)
-            _draw_bounds(c, panel, time, signal)
+            line = c.line(panel, time, signal.values, None if panel else c.label, **steps | style)
+            _draw_bounds(c, panel, time, signal, line.get_color())
             c.name_axes(panel, "time" if panel == len(shown) - 1 else "", "")
             name = textwrap.fill(printable(signal.name), _NAME_WIDTH)
             c.axes[panel].set_ylabel(name, parse_math=False)
     return c.result
 
 
-def _draw_bounds(c: Canvas, panel: int, time: Array, signal: BoundedSignal) -> None:
+def _draw_bounds(c: Canvas, panel: int, time: Array, signal: BoundedSignal, color: Any) -> None:
+    """The marks are filled with the `color` of their run."""
     axes = c.axes[panel]
     for bound in filter(math.isfinite, (signal.lower, signal.upper)):
         line = axes.axhline(bound, color="0.3", linewidth=0.9, linestyle="--")
@@ -79,7 +80,8 @@ def _draw_bounds(c: Canvas, panel: int, time: Array, signal: BoundedSignal) -> N
         return
     inside = signal.values.clip(signal.lower, signal.upper)
     axes.fill_between(time, inside, signal.values, color=_ALARM, alpha=0.35, linewidth=0)
-    (marks,) = axes.plot(time[passed], signal.values[passed], "o", color=_ALARM, markersize=3)
+    look = {"color": _ALARM, "markerfacecolor": color, "markersize": 5}
+    (marks,) = axes.plot(time[passed], signal.values[passed], "o", **look)
     worst = np.argmax(signal.excess)
     excess, bound = signal.excess[worst], abs(inside[worst])
     amount = f"{100 * excess / bound:.3g}%" if bound else f"{excess:.3g}"

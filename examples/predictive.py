@@ -37,8 +37,8 @@ figure, axes = plt.subplot_mosaic(
 )
 time = sys.dt * np.arange(45)
 print()
-for name, law, dashes in ("MPC", integers, "-"), ("clipped LQR", clipped, "--"):
-    loop = ct.interconnect([sys, law], inputs=law.input_labels[:4], outputs=["y", "u"])
+regulated = ct.interconnect([sys, clipped], inputs=["xd", "ud"], outputs=["y", "u"])
+for name, loop, dashes in ("MPC", integers.closed_loop(), "-"), ("clipped LQR", regulated, "--"):
     y, u = np.split(ct.input_output_response(loop, time, [*xd, *ud]).outputs, 2)
     for i, color in enumerate(["#0072B2", "#D55E00"]):
         axes["y"].plot(time, y[i], dashes, color=color, label=f"{name}, channel {i}")

@@ -1,8 +1,9 @@
 """Momentum methods as python-control systems.
 
 How fast does a method converge, how much does it amplify gradient errors, what is the worst error,
-what destabilizes it, and which parameters should you use? `synthesize` puts one around a plant,
-`mpc` inside a predictive controller, and `minimize` runs one.
+what destabilizes it, and which parameters should you use? `minimize` runs a method.
+`feedback_optimizer` and `synthesize` put one around a plant, and `mpc` inside a predictive
+controller.
 
 >>> sys = gmm.ss(gmm.rs_heavy_ball(mu=0.5, L=30), [0.5, 4, 30])
 >>> sys.hinf_norm(), sys.cross_check().agrees

@@ -23,6 +23,7 @@ EXPECTED = {
     "predictive": ("MPC          sum of squared errors 7.3", 1),
     "real_perturbation": ("1.0 Delta: largest pole modulus 1.000000", 1),
     "regression": ("critical batch size 117", 1),
+    "servo": ("torque bounded: the largest torque is 79 Nm", 1),
     "tutorial": ("rate 0.771, H-infinity norm 7.746; the two agree", 3),
     "validate_closed_form": ("17.09230 at omega = 3.12124", 1),
     "validate_solvers": ("norm_by_scipy failed on", 1),

@@ -2,7 +2,7 @@
 
 There are two kinds. What a step rounds off acts as a bounded error of the gradient, which the
 certificate covers. What is the same at each step moves the optimum: the rounding of the program's
-matrices, of the parameters and of the bounds. docs/theory/predictive.md derives each term.
+matrices, of the parameters and of the bounds. docs/theory/predictive.md lists each term.
 """
 
 import math

@@ -42,7 +42,7 @@ def c_module(
 
     outputs = cost.from_outputs.shape[1]
     solver = projection.solver
-    function = solver and c_function(solver, name, static=True, takes_box=True)
+    function = c_function(solver, name, static=True, takes_box=True) if solver else None
     context = {
         "name": name,
         "word": arithmetic.word,

@@ -55,6 +55,7 @@ def _descend(
         costs = measure.cost(analysis.tightest[goal]) + analysis.least_backoff, math.inf
     bounds = np.transpose([*analysis.family.bounds(), costs])
 
+    @np.errstate(all="ignore")  # a trial may have a pole on the unit circle
     def constraints(point: Array) -> Array:
         analysis.tick()
         *coordinates, cost = point.clip(*bounds).tolist()

@@ -23,7 +23,7 @@ from .measures import MEASURES, Caps
 _RADII = 8.0, 1.0, 0.25, 0.06
 _ONE_EXPONENT = 48.0  # the middle of 32 to 64, within which every box fits
 _RUNS = 30  # more than cross from gradient descent to acceleration at kappa = 1e8
-_ITERATIONS = 30  # of one run; one that converges takes 5 to 25
+_ITERATIONS = 60  # of one run; most take 5 to 25, and one that zigzags along a kink up to 45
 _LOST = -0.5  # most constraints are -1 at the edge of stability, and say little beyond it
 _WIDER = 10  # the backoff after each failed check
 _BACK = 1e-4, 1e-3, 1e-2, 0.1  # shares of the way to the start: at a cliff no backoff is enough

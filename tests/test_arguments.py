@@ -82,6 +82,7 @@ ALLOWED = {
     "reference": [True],
     "dt": [True],
     "constrained": [True],
+    "stable": [True],
     "symmetrize": [True],
     "minimum": [-1],
     "minimizer": [-1],

@@ -56,6 +56,7 @@ def test_formats(suffix, start, tmp_path):
     assert (tmp_path / f"worst_inputs.{suffix}").read_bytes().startswith(start)
 
 
+@pytest.mark.slow
 def test_nothing_is_written_unless_a_folder_is_named(tmp_path):
     run("worst_inputs", tmp_path)
     assert os.listdir(tmp_path) == []

@@ -7,6 +7,8 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import gmm_control as gmm
 
 SOURCE = Path(gmm.__file__).parent
@@ -84,6 +86,7 @@ def test_few_private_modules_lie_at_the_top():
     assert len(list(SOURCE.glob("_[a-z]*.py"))) <= 4
 
 
+@pytest.mark.slow
 def test_heavy_modules_wait_until_they_are_needed():
     late = "{'clarabel', 'jinja2', 'tqdm', 'scipy.io', 'pandas'}"
     code = f"import sys, gmm_control; print({late} & sys.modules.keys())"

@@ -19,6 +19,7 @@ def stored(name):
     return pickle.loads((STORED / f"{name}.pickle").read_bytes())
 
 
+@pytest.mark.slow
 def test_a_pickle_opens_before_the_package_is_imported():
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).dimension)"
     data = (STORED / "precision-0.2.pickle").read_bytes()

@@ -92,6 +92,7 @@ def worst_rate(sys, size, rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_brute_force_finds_no_smaller_real_perturbation(seed):
     rng = np.random.default_rng(seed)

@@ -34,6 +34,7 @@ CERTIFIERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kappa", [1, 1.5, 10, 60, 401, 1e4, 1e6])
 @pytest.mark.parametrize("tuning", TIGHT)
 def test_gain_is_tight(tuning, kappa):
@@ -138,6 +139,7 @@ def test_soundness(seeds):
     assert found.count("undecided") <= 0.05 * len(found)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(generators)
 def test_a_loop_is_never_certified_below_its_worst_curvature(rng):

@@ -39,6 +39,7 @@ def test_constrained_rates(tuning, kappa, shallow, deep):
         assert certificate.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tuning", "kappa", "gains"),
     [
@@ -101,6 +102,7 @@ def test_a_count_is_not_below_the_steps_that_its_proof_looks_ahead():
     assert certificate.iterations(1e9) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tuning", "L"), [(GD, 4), (gmm.fastest_nesterov, 30), (TMM, 10)])
 def test_no_run_breaks_a_claim_and_some_come_near(tuning, L):
     claims, rng = hostile.Claims(tuning(1, L), L), np.random.default_rng(0)

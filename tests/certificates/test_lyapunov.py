@@ -59,6 +59,7 @@ def check_gain(certificate, run):
     assert V[0] <= certificate.initial_term(run.suboptimality[0]) + rounding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "gain", "name"), CASES)
 def test_it_falls_as_claimed_on_logistic_regression(rate, gain, name):
     method, rng = METHODS[name], np.random.default_rng(1)
@@ -83,6 +84,7 @@ def test_it_falls_under_relative_errors(memory):
             check_rate(certificate, run)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(generators)
 def test_it_falls_for_random_methods(rng):

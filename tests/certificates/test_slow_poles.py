@@ -30,6 +30,7 @@ def test_the_stable_are_certified_and_the_unstable_diverge():
     assert size == pytest.approx(1.0002966**100, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "dt"), [(2, 1e-4), (4, 1e-2), (11, 1e-4)])
 def test_the_rate_on_the_class_is_near_that_of_the_matrices(order, dt):
     loop = turned(chain(order, dt, 0.02), np.random.default_rng(order))

@@ -29,6 +29,7 @@ def check_witness(certificate, rng):
         check_in_class(witness.objective, mu, L, [*scatter, *near])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tuning", "kappa", "orbit", "program"),
     [

@@ -6,6 +6,7 @@ import gmm_control as gmm
 from gmm_control._cli import main
 
 
+@pytest.mark.slow
 def test_it_shows_the_attained_gain_and_the_noise_gain(capsys):
     assert main(["certify", "--mu", "1", "--L", "10"]) == 0
     text = " ".join(capsys.readouterr().out.split())

@@ -17,6 +17,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_save_writes_the_picture(capsys):
     assert main(["explore", "--save", "board.png"]) == 0
     assert capsys.readouterr() == ("wrote board.png: HB for mu = 0.5, L = 30\n", "")
@@ -42,6 +43,7 @@ def test_flags_choose_the_start(flags, name, capsys, tmp_path):
     assert drawing.count("<!-- fastest NAG -->") == 2  # its button, and its mark
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there always is a screen")
 def test_without_a_screen_it_says_so():
     unset = ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND")

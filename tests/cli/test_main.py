@@ -88,6 +88,7 @@ def test_a_loop_is_judged_on_the_whole_interval(run, loop):
     assert (mine["alpha"], mine["agrees"]) == (None, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["compare", "certify", "design", "margins"])
 def test_the_first_line_says_what_was_read(run, tmp_path, command):
     (tmp_path / "list.txt").write_text("0.5\n1.5\n")
@@ -103,6 +104,7 @@ def test_certify(run):
     assert rows["yours"]["gain"] == {"lower": None, "upper": None, "status": "diverges"}
 
 
+@pytest.mark.slow
 def test_design_says_when_a_method_is_not_safe(run):
     assert "NOT SAFE beyond quadratics" in run("design --mu 1 --L 100")
     assert "only the certified figures hold" in run("design --mu 1 --L 10")

@@ -37,6 +37,7 @@ def test_the_matrices_in_json_have_the_stated_rate(capsys):
     assert (data["delay"], data["max_effort"], data["stable"]) == (1, None, False)
 
 
+@pytest.mark.slow
 def test_effort_stable_and_several_delays(capsys):
     plant = "--plant-num 2 --plant-den 1 2 --continuous --dt 0.1"
     data = json.loads(run(f"{plant} --delay 0 2 --effort 2 --stable --json", capsys)[1])

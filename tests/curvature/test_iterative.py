@@ -27,6 +27,7 @@ def diagonal_operator(values, calls=None):
     return LinearOperator((len(values),) * 2, matvec=product, dtype=float)
 
 
+@pytest.mark.slow
 @sparse_and_operator
 @pytest.mark.parametrize("unit", [1e-8, 1, 1e8])
 def test_everything_that_needs_only_the_ends_works_without_a_dense_matrix(form, unit):
@@ -77,6 +78,7 @@ def test_a_multiple_of_the_identity():
     assert gmm.hinf_norm(gmm.Method(0.1), quadratic) == pytest.approx(floor(3))
 
 
+@pytest.mark.slow
 def test_failure_to_converge_is_said_and_can_be_avoided():
     calls = []
     operator = diagonal_operator(np.geomspace(1e-9, 1, 5001), calls)
@@ -115,6 +117,7 @@ def test_a_perturbation_fits_ss_when_the_end_eigenvalue_is_repeated():
     assert abs(np.linalg.eigvals(sys.A + sys.B @ delta @ sys.C)).max() == pytest.approx(1, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ridge", "added"), [(1, 0), (0, 1e-3)])
 def test_eigenvalues_that_crowd_at_a_ridge(ridge, added):
     d = 10_000

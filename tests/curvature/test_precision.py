@@ -160,6 +160,7 @@ def test_arithmetic_on_a_single_precision_operator(d):
             assert (quadratic.mu, quadratic.L) == pytest.approx(ends, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_mu_of_a_single_precision_operator_to_one_percent(dtype):
     operator = single_operator(np.linspace(1, 3e5, 6000), dtype)

@@ -47,6 +47,7 @@ def test_caps_are_met_and_the_two_questions_agree():
     assert searched.upper / floor(1) == pytest.approx(1.3, rel=0.01)
 
 
+@pytest.mark.slow
 def test_without_a_cap_it_is_triple_momentum_and_nothing_is_faster():
     assert gmm.fastest_method(1, 100, math.inf, objective="convex") == gmm.triple_momentum(1, 100)
     assert certified(gmm.most_robust_method(1, 100, 0.9, objective="convex"), 100)[0] < 0.900002

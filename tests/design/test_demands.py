@@ -63,6 +63,7 @@ def test_a_looser_cap_never_gives_a_slower_design(name, rng):
     assert loose.cost(second) <= tight.cost(first) + 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", ["gain", "noise", "margin", "minibatch"])
 @settings(max_examples=6)
 @given(generators)

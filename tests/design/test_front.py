@@ -9,6 +9,7 @@ from referees.demands import Demand
 Q = gmm.Quadratic([0.5, 2, 5, 12, 30])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measure", "options"),
     [("noise", {}), ("margin", {}), ("minibatch", {"batch": 16}), ("gain", {"delay": 1})],

@@ -54,6 +54,7 @@ def test_reference_designs_for_gaussian_features(diabetes):
         assert diabetes.level(method, 32, runs=20) == pytest.approx(level, rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "level"), [("diabetes", 8.5e-4), ("digits", 4.4e-3)])
 def test_reference_levels_of_the_usual_parameters(name, level):
     assert Ridge(name).level(USUAL, 128, 45_000, 1) == pytest.approx(level, rel=0.1)
@@ -67,6 +68,7 @@ def test_on_digits_a_design_for_gaussian_features_diverges_as_the_rows_predict()
     assert digits.level(method, 128, runs=8) == math.inf
 
 
+@pytest.mark.slow
 def test_a_rate_that_the_batch_cannot_bear_is_refused_with_a_rate_and_a_batch_that_do():
     wine = Ridge("wine")
     with pytest.raises(ValueError, match="cannot be met") as refusal:

@@ -3,6 +3,7 @@ import pytest
 import gmm_control as gmm
 
 
+@pytest.mark.slow
 def test_a_slower_rate_buys_a_smaller_bound():
     mu, L, bounds = 0.5, 30, []
     for epsilon in (0, 0.05, 0.1):

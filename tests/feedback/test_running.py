@@ -66,6 +66,7 @@ def test_any_law_and_model_run_as_the_textbook_says(rng):
     assert found == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(generators)
 def test_the_projection_is_the_nearest_point_in_the_metric(rng):
@@ -175,6 +176,7 @@ def test_names_may_be_given_and_stay_text():
     )
 
 
+@pytest.mark.slow
 def test_the_plot_shows_every_model_and_the_bounds():
     controller = gmm.feedback_optimizer(ROOMS, bounds=(-1, 2), dt=0.5, method=PI)
     plot = controller.plot()

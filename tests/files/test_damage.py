@@ -72,6 +72,7 @@ def check(read, style, matrix, rng, places):
             np.testing.assert_allclose(found, matrix, rtol=1e-9, err_msg=damaged)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 @settings(max_examples=6)
 @given(generators)

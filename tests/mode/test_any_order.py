@@ -76,6 +76,7 @@ def test_the_reported_point_matters(tuning, at_y, at_x):
     assert gains == pytest.approx([at_y, at_x], abs=5e-7)
 
 
+@pytest.mark.slow
 @given(generators)
 def test_the_two_implementations_agree(rng):
     method, spectrum = stable_case(rng, 4, decades=6)
@@ -121,6 +122,7 @@ def test_a_spectrum_against_slycot(rng):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(generators)
 def test_an_interval_against_brute_force(rng):
@@ -208,6 +210,7 @@ def test_slow_poles_keep_their_digits():
     assert top.gain == pytest.approx(float(max(gains)), rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [30, 64, 99])
 def test_a_long_delay(steps):
     """Delayed gradient descent converges exactly below 2 sin(pi / (4 * steps + 2))."""

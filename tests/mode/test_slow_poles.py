@@ -108,6 +108,7 @@ def test_a_butterworth_filter(coordinates):
         gmm.filtered(integrator, iterates=1.0001 * coordinates(biquads(BUTTERWORTH)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "loop",
     [

@@ -82,6 +82,7 @@ def test_the_count_is_nearly_needed_where_the_proof_is_tight():
     assert 0.6e-6 < error <= 1e-6
 
 
+@pytest.mark.slow
 def test_no_standard_method_has_fewer_steps_than_the_default():
     arguments = fiordos().sys, 2, 1, 30, (-1, 1)
     default = gmm.mpc(*arguments, tolerance=0.1)

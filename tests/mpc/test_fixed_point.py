@@ -90,6 +90,7 @@ def test_a_state_past_max_state_is_refused(integers):
         integers.solve([0, -10.000001])
 
 
+@pytest.mark.slow
 @needs_compiler
 @pytest.mark.parametrize(("seed", "reference"), [(0, False), (5, True)])
 def test_the_c_code_equals_solve(seed, reference, tmp_path):
@@ -122,6 +123,7 @@ def test_the_c_code_refuses_what_solve_refuses(controller, integers, tmp_path):
     assert call(library.b_solve, np.array([edge, -edge], np.int32), 1)[0] == 0
 
 
+@pytest.mark.slow
 @needs_compiler
 @pytest.mark.parametrize(
     ("problem", "max_state"),

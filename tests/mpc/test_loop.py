@@ -68,6 +68,7 @@ def test_a_plant_that_does_not_fit(controller, plant, error, message):
         controller.closed_loop(plant)
 
 
+@pytest.mark.slow
 def test_each_arithmetic_linearizes_to_the_regulator():
     sys = fiordos().sys
     controller = gmm.mpc(sys, 5, 1, 1, (-0.7, 0.7), tolerance=1e-3, method=TMM)

@@ -38,6 +38,7 @@ LOOPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_turned", [False, True])
 @pytest.mark.parametrize("name", LOOPS)
 def test_simulate_and_nlsys_follow_the_matrices(name, is_turned):

@@ -99,6 +99,7 @@ def test_overflow_inside_the_users_function_is_divergence():
     assert gmm.simulate(gmm.Method(1.0), gmm.Objective(bowl, slope), [9, 9], 50).diverged
 
 
+@pytest.mark.slow
 @given(generators)
 def test_a_convergent_method_is_never_called_divergent(rng):
     method, spectrum = stable_case(rng, 3)

@@ -83,6 +83,7 @@ def test_the_default_design_diverges_with_shorter_lags():
     assert pole_radius(open_loop(design.controller, HEATERS[1], 2, 1), L) > 1
 
 
+@pytest.mark.slow
 def test_each_plant_comes_with_each_delay_and_the_figures_are_the_worst():
     arguments = {"plant": [2 / (s + 2), 3 / ((s + 1) * (s + 4))], "dt": 0.2, "delay": [2, 0]}
     design, curvatures = gmm.synthesize(1, 3, order=1, **arguments), gmm.Interval(1, 3)

@@ -274,6 +274,7 @@ def test_a_range_that_floats_cannot_hold_is_searched_and_named(L, arguments, mon
     assert re.fullmatch("found no controller that floats can hold.*so regularize", message)
 
 
+@pytest.mark.slow
 def test_the_second_search_can_meet_the_demands_after_all(monkeypatch):
     monkeypatch.setattr(module, "candidates", lambda spec, _: [ClosedLoop(spec, timid)])
     timid = module.specify(1, 1, plant=1e-3 / (z - 1)).plant  # it cannot hold an unstable plant

@@ -102,6 +102,7 @@ def test_the_plot_of_a_slow_loop_that_no_integrator_stabilizes():
     assert outputs[0].get_ydata()[-1] == pytest.approx(1, abs=1e-2)
 
 
+@pytest.mark.slow
 def test_a_large_effort_is_announced_and_the_advice_lowers_it():
     """The plant's DC gain is 4, so the steady input is a quarter."""
     arguments = {"plant": 4 * HEATERS[0], "dt": 2, "order": 2}
@@ -131,6 +132,7 @@ def test_a_missing_integrator_is_announced_and_the_advice_removes_the_offset(cou
     assert "integrator" not in notes(mended)
 
 
+@pytest.mark.slow
 def test_the_plot_shows_every_model_and_the_best_pi():
     mu, L, arguments, pi, _ = ROBUST["lag"]
     design = gmm.synthesize(mu, L, order=2, **arguments)

@@ -84,6 +84,7 @@ def test_python_control_draws_on_our_axes_when_it_is_given_them():
     assert count_lines(plot.figure) > before
 
 
+@pytest.mark.slow
 def test_rcparams_are_those_of_python_control(monkeypatch):
     def sizes(plot):
         plot.figure.canvas.draw()

@@ -15,6 +15,7 @@ def look(axes):
     return axes.get_xlabel(), axes.get_ylabel(), axes.get_xscale(), axes.get_yscale()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dt", [True, 0.01])
 @pytest.mark.parametrize("Hz", [False, True])
 @pytest.mark.parametrize("dB", [False, True])

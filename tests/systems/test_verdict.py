@@ -54,6 +54,7 @@ def test_a_solver_may_stop_where_control_norm_does():
     assert (check.verdict, check.solver_omega) == ("the two agree", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("answer", "finding"),
     [
@@ -154,6 +155,7 @@ def test_a_pole_within_rounding_of_the_circle():
     assert not gmm.cross_check(gmm.nesterov(1, 1e20), [1, 1e20], solver=lambda sys: 3).conclusive
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.floats(2, 22), st.integers(0, 7), st.booleans(), st.integers(0, 10**6))
 def test_no_visible_gap_is_called_agreement_or_blamed_on_the_closed_form(

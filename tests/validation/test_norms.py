@@ -135,6 +135,7 @@ def exact_solver(sys):
     return response.peak() if response.poles().real.max(initial=-1) < 0 else math.inf
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.integers(1, 2**32 - 1))
 def test_an_exact_solver_passes_for_any_seed(seed):

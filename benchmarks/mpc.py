@@ -81,12 +81,18 @@ def beside_osqp(problem: Case, controller, states, folder: Path, goal: float | N
 
 
 def counts() -> None:
-    """The usual bound for Nesterov's method is ``f - f* <= (1 - kappa**-0.5)**k L r**2 / 2``."""
+    """The usual bound for Nesterov's method is ``f - f* <= (1 - kappa**-0.5)**k L r**2 / 2``.
+
+    Peaceman-Rachford splitting starts within ``(1 + root) * r`` of its fixed point, and contracts
+    by ``(root - 1) / (root + 1)``, where root is that of kappa (Giselsson and Boyd, 2017).
+    """
     controller = fiordos().controller(tolerance=TOLERANCE)
     root, radius = controller.quadratic.kappa**0.5, 0.7 * 5**0.5
     usual = 2 * np.log(TOLERANCE / (root * radius)) / np.log(1 - 1 / root)
     report("proved steps for the example of FiOrdOs, to 1e-3", controller.steps, at_most=251)
     report("the same by the usual bound for Nesterov's method", np.ceil(usual))
+    splitting = np.log(TOLERANCE / ((1 + root) * radius)) / np.log((root - 1) / (root + 1))
+    report("the same for Peaceman-Rachford splitting", np.ceil(splitting))
     bits = controller.fixed_point(10).fraction_bits
     report("its fraction bits, for states up to 10", bits, at_most=24)
 

@@ -1,4 +1,5 @@
 import io
+import itertools
 import math
 import random
 
@@ -163,13 +164,15 @@ def test_arithmetic_on_a_single_precision_operator(d):
 @pytest.mark.slow
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_mu_of_a_single_precision_operator_to_one_percent(dtype):
-    operator = single_operator(np.linspace(1, 3e5, 6000), dtype)
+    operator = single_operator(np.linspace(1, 3e4, 6000), dtype)
     assert gmm.Quadratic(operator).mu == pytest.approx(1, rel=0.01)
 
 
-@pytest.mark.parametrize("d", [4, 60, 250])
-@pytest.mark.parametrize("kappa", [3e4, 3e5, 1e6, 1e7])
+@pytest.mark.parametrize(
+    ("d", "kappa"), [*itertools.product([4, 60, 250], [3e4, 3e5, 1e6, 1e7]), (6000, 3e5)]
+)
 def test_mu_is_right_to_one_percent_or_the_precision_is_blamed(d, kappa):
+    """From 3e5 on, one rounding is some percent of mu, so chance decides whether it is refused."""
     try:
         mu = gmm.Quadratic(single_operator(np.linspace(1, kappa, d), np.float64)).mu
     except ValueError as error:

@@ -1,5 +1,7 @@
 """The generated C, compiled and run in a loop beside the Python controller."""
 
+import math
+import re
 import subprocess
 
 import control as ct
@@ -112,3 +114,20 @@ def test_bad_arguments(projected):
     pinned = controller_for(bounds=np.array([[0.1, -1], [0.1, 1]]), metric="diagonal")
     with pytest.raises(ValueError, match="no float of single precision lies within the bounds"):
         pinned.to_c(single=True)
+
+
+@needs_compiler
+def test_the_comment_gives_the_bytes_of_the_tables_and_of_the_stack(tmp_path):
+    """With 40 channels one array has 320 bytes, which is more than a compiler adds to a frame."""
+    wide = np.eye(40) + 0.01
+    arguments = {"R": 0.1, "bounds": (-1, 1), "uncertainty": 0, "method": PI}
+    source = gmm.feedback_optimizer(LAG, H=wide, **arguments).to_c()
+    comment = " ".join(source.replace("*", "").split())
+    tables, stack = map(int, re.findall(r"take (\d+) bytes", comment))
+    shapes = re.findall(r"static const double \w+((?:\[\d+\])+) =", source)
+    assert tables == 8 * sum(math.prod(map(int, re.findall(r"\d+", shape))) for shape in shapes)
+
+    (tmp_path / "a.c").write_text(source)
+    subprocess.run([COMPILER, "-O0", "-fstack-usage", "-c", "a.c"], cwd=tmp_path, check=True)
+    frames = re.findall(r"_(?:step|project|solve)\t(\d+)", (tmp_path / "a.su").read_text())
+    assert stack <= sum(map(int, frames)) < stack + 3 * 320

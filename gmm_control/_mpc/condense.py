@@ -22,6 +22,8 @@ from .specification import USUAL_STIFFNESS, Specification, is_bounded
 _RANGE = 1e100
 #: A response that is below this share of the terms which it sums up is taken for rounding.
 _NOISE = 1e-12
+#: A mode that grows by this factor over the horizon is named as a cause of ill-conditioning.
+_UNSTABLE = 10
 
 _exact = Enclosure.exact
 
@@ -51,14 +53,15 @@ class Condensed:
     def program(self, *, rescale: bool = True) -> QuadraticProgram:
         """The exact case or the soft one, as the specification has it."""
         asked = self._asked
+        # The Riccati weight of an unstable plant grows with R, so there a larger R does not help.
+        grows = abs(np.linalg.eigvals(asked.plant.A)).max() ** asked.horizon > _UNSTABLE
+        advice = f"shorten horizon, {'since sys is unstable' if grows else 'or raise R'}"
         if asked.stiffness is None:
             advice = (
                 f"pass stiffness={USUAL_STIFFNESS:g} to plan with soft bounds, whose steps do not "
-                "depend on the condition number; or shorten horizon, above all if sys is "
-                "unstable; or raise R"
+                f"depend on the condition number; or {advice}"
             )
             return box_program(self.hessian, self.linear, asked.answer, advice, rescale=rescale)
-        advice = "shorten horizon, above all if sys is unstable, or raise R"
         return soft_program(
             self.hessian, self.linear, self.soft_bounds, asked.answer, asked.stiffness, advice
         )

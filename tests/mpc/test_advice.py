@@ -14,6 +14,8 @@ SYS = fiordos().sys
 GOOD = {"sys": SYS, "horizon": 3, "Q": 1, "R": 1, "bounds": (-0.7, 0.7)}
 GOOD |= {"method": gmm.triple_momentum}
 UNSTABLE = ct.ss(np.diag([1.5, 0.5]), SYS.B, np.eye(2), 0, dt=1)
+#: Three integrators in a row.
+SLOW = ct.ss(np.eye(3) + np.eye(3, k=1), [[0], [0], [1]], np.eye(3), 0, dt=1)
 DIRECT = ct.ss(0.5, 1, 1, 0.2, dt=1)
 #: Its input reaches its output after three samples.
 LATE = ct.ss(ct.tf(1, [1, -0.5, 0, 0], dt=1))
@@ -59,7 +61,8 @@ def number_after(words, message):
         ),
         ({"sys": UNREACHABLE}, "Riccati.*pass terminal=", {"terminal": 1}),
         ({"sys": UNSTABLE, "horizon": 28}, "pass stiffness=100", {"stiffness": 100}),
-        ({"sys": UNSTABLE, "horizon": 60}, "condition number.*shorten horizon", {"horizon": 5}),
+        ({"sys": UNSTABLE, "horizon": 60}, "horizon, since sys is unstable$", {"horizon": 5}),
+        ({"sys": SLOW, "horizon": 30, "R": 1e-6, "terminal": 1}, "or raise R$", {"R": 1e3}),
         ({"stiffness": 1e12}, "100,000 steps.*lower stiffness", {"stiffness": 1e3}),
         ({"bounds": (-1e17, 1e17)}, "grows with the bounds.*write None", {"bounds": (None, None)}),
         ({"stiffness": 100, "max_state": 1e9}, "lower max_state", {"max_state": 10}),

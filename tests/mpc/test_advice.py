@@ -62,7 +62,7 @@ def number_after(words, message):
         ({"sys": UNREACHABLE}, "Riccati.*pass terminal=", {"terminal": 1}),
         ({"sys": UNSTABLE, "horizon": 28}, "pass stiffness=100", {"stiffness": 100}),
         ({"sys": UNSTABLE, "horizon": 60}, "horizon, since sys is unstable$", {"horizon": 5}),
-        ({"sys": SLOW, "horizon": 30, "R": 1e-6, "terminal": 1}, "or raise R$", {"R": 1e3}),
+        ({"sys": SLOW, "horizon": 40, "R": 1e-6, "terminal": 1}, "or raise R$", {"R": 1e3}),
         ({"stiffness": 1e12}, "100,000 steps.*lower stiffness", {"stiffness": 1e3}),
         ({"bounds": (-1e17, 1e17)}, "grows with the bounds.*write None", {"bounds": (None, None)}),
         ({"stiffness": 100, "max_state": 1e9}, "lower max_state", {"max_state": 10}),

@@ -10,7 +10,7 @@ from .._certificates.questions.peak_to_peak import envelope_under_errors
 from .._certificates.questions.rate import RateCertificate, certify_rate
 from .._curvature.interval import Interval
 from .._method.linear import label
-from .._method.momentum import Method
+from .._method.momentum import Method, tuned
 from .._method.tunings import standard_methods
 from .program import QuadraticProgram
 from .routine import Routine
@@ -34,8 +34,7 @@ def candidates(method: object, program: QuadraticProgram) -> list[Method]:
     if method is None:
         standard = standard_methods(*curvatures)
         return [standard.pop("triple_momentum"), *standard.values()]
-    if callable(method) and not hasattr(method, "dt"):  # a system can be called too
-        method = method(*curvatures)
+    method = tuned(method, *curvatures)
     if not isinstance(method, Method):
         raise TypeError(
             "method must be a Method, or a tuning such as nesterov that returns one, since no "

@@ -11,7 +11,7 @@ from .._algebra.timebase import common_timebase
 from .._base import checks
 from .._method.linear import LinearMethod, loop_of
 from .._method.loops import require_proper
-from .._method.momentum import Method
+from .._method.momentum import Method, tuned
 from .._method.plant import in_series
 from .cost import Cost
 from .plant import Plant
@@ -25,8 +25,7 @@ def read_law(method: Any, plant: Plant, cost: Cost, is_static: bool, has_bounds:
     A method stands for its `loop_tf`, as in `with_plant`. That waits a sample for each gradient. If
     the plant `is_static`, so that ``y[k+1] = H u[k]``, it is the plant that takes this sample.
     """
-    if callable(method) and not hasattr(method, "dt"):  # a system can be called too
-        method = method(cost.mu * min(plant.gains), cost.L * max(plant.gains))
+    method = tuned(method, cost.mu * min(plant.gains), cost.L * max(plant.gains))
     if isinstance(method, (Method, LinearMethod)):
         law = loop_of(method)
         if is_static:

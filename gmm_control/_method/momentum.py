@@ -193,3 +193,10 @@ class Method:
     def _repr_html_(self) -> str:
         row = [self.name or "", *(f"{value:.7g}" for value in (self.alpha, self.beta, self.nu))]
         return html_table(["Method", "alpha", "beta", "nu"], [row])
+
+
+def tuned(method: object, mu: float, L: float) -> object:
+    """What a tuning returns for these curvatures. Anything else is passed on, unchecked."""
+    if callable(method) and not hasattr(method, "dt"):  # a system can be called too
+        return method(mu, L)
+    return method

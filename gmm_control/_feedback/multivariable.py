@@ -10,7 +10,6 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from .._base.checks import Array
 from .._base.display import rate_text
 from .._base.limits import REDUCE_BEFORE_SAMPLING
 from .._synthesis.demands import read_demands
@@ -19,7 +18,7 @@ from .._synthesis.tuning import fastest
 from .cost import Cost
 from .design import Design, Request
 from .pi_search import best_multivariable_pi
-from .plant import Plant, dc_gain
+from .plant import Plant, dc_gain, scaled
 from .recurrence import waiting
 from .true_loops import TrueLoops
 
@@ -93,15 +92,11 @@ def _input_models(plant: Plant, cost: Cost) -> list[ct.StateSpace]:
 def _open_loops(plant: Plant, cost: Cost, model: ct.StateSpace) -> list[ct.StateSpace]:
     """For each of the plant's models, the system from the input to the gradient in the metric."""
     inputs = plant.H.shape[1]
-    loops = [_times(cost.from_outputs, each) for each in plant.models]
+    loops = [scaled(each, cost.from_outputs) for each in plant.models]
     if cost.weighs_inputs:
-        weighed = _times(cost.from_inputs, ct.append(*[model] * inputs))
+        weighed = scaled(ct.append(*[model] * inputs), cost.from_inputs)
         loops = [loop + weighed for loop in loops]
     return [loop * waiting(plant.delay, inputs) for loop in loops]
-
-
-def _times(matrix: Array, system: ct.StateSpace) -> ct.StateSpace:
-    return ct.ss(system.A, system.B, matrix @ system.C, matrix @ system.D, system.dt)
 
 
 def _why_none_was_found(plant: Plant, cost: Cost, request: Request, closest: TrueLoops) -> str:

@@ -160,9 +160,9 @@ def shape_of(name: str, system: Any) -> tuple[int, int]:
     return np.shape(system.to_ss().D)
 
 
-def scaled(system: ct.StateSpace, gain: float) -> ct.StateSpace:
-    """The same states, with `gain` times the output."""
-    matrices = system.A, system.B, gain * system.C, gain * system.D
+def scaled(system: ct.StateSpace, gain: float | Array) -> ct.StateSpace:
+    """The same states, with `gain`, a number or a matrix, times the output."""
+    matrices = system.A, system.B, np.dot(gain, system.C), np.dot(gain, system.D)
     return ct.ss(*matrices, system.dt, remove_useless_states=False)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from .._base.checks import Array
 from .._method.momentum import Method
 from .._method.tunings import triple_momentum
-from .arithmetic import DOUBLE, SINGLE
+from .arithmetic import DOUBLE, SINGLE, Words
 from .budget import Budget, budget_of
 from .program import QuadraticProgram
 from .routine import ExactRoutine, Routine
@@ -117,11 +117,17 @@ def _usual_steps(double: Solver, budget: Budget) -> int:
 
 def require_box(routine: Routine) -> None:
     """Refuse bounds between which the arithmetic has no number."""
-    lower, upper = routine.answer_box
+    units = routine.units.outputs if routine.arithmetic.is_integer else None
+    require_numbers_between(*routine.answer_box, units)
+
+
+def require_numbers_between(lower: Words, upper: Words, units: Array | None = None) -> None:
+    """For bounds that were rounded inwards: to floats, or to multiples of the `units`."""
     if (empty := lower > upper).any():
         i = int(np.argmax(empty))
-        integer = f"multiple of 2**{np.log2(routine.units.outputs[i]):.0f}"
-        number = integer if routine.arithmetic.is_integer else "float of single precision"
+        number = "float of single precision"
+        if units is not None:
+            number = f"multiple of 2**{np.log2(units[i]):.0f}"
         raise ValueError(
             f"no {number} lies within the bounds of input {i}; widen them, or move them onto such "
             "a number"

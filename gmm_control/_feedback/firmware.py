@@ -10,6 +10,7 @@ from .._base.display import rate_text
 from .._embedded.arithmetic import DOUBLE, SINGLE, Arithmetic
 from .._embedded.c_files import CModule, Tables, identifier, render
 from .._embedded.c_source import CFunction, c_function, footprint
+from .._embedded.floats import require_numbers_between
 from .._embedded.text import digits
 from .design import Design
 from .projection import Projection
@@ -92,11 +93,7 @@ def _box(arithmetic: Arithmetic, projection: Projection) -> tuple[Array, Array]:
     far = arithmetic.largest_word / 2
     lower = arithmetic.above(projection.lower.clip(-far, far))
     upper = arithmetic.below(projection.upper.clip(-far, far))
-    if (empty := lower > upper).any():
-        raise ValueError(
-            f"no float of {arithmetic.name} lies within the bounds of input {np.argmax(empty)}; "
-            "widen them, or move them onto such a number"
-        )
+    require_numbers_between(lower, upper)
     return lower, upper
 
 

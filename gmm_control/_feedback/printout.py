@@ -4,7 +4,7 @@ import math
 import textwrap
 
 from .._base.display import printable, rate_text
-from .._synthesis.demands import ROUNDING
+from .._synthesis.demands import Effort, Margin
 from .._synthesis.result import roots_text
 from .design import Design, Request
 from .plant import Plant
@@ -75,7 +75,7 @@ def _beside_pi(design: Design) -> str:
 def _margin(design: Design, request: Request) -> str:
     if design.rate >= 1:
         return ""
-    is_missed = design.margin < request.margin * ROUNDING**2
+    is_missed = not Margin(request.margin).is_met(design)
     missed = f", BELOW the {request.margin:g} that was asked for" * is_missed
     return f"relative noise margin {design.margin:.3g}{missed}"
 
@@ -84,7 +84,7 @@ def _effort(design: Design, request: Request) -> str:
     if design.rate >= 1:
         return ""
     text = f"{design.effort:.3g} times the steady input"
-    if request.effort is not None and design.effort * ROUNDING**2 > request.effort:
+    if request.effort is not None and not Effort(request.effort).is_met(design):
         return f"{text}, ABOVE the {request.effort:g} that was asked for"
     return text
 

@@ -28,13 +28,18 @@ _FAR = 2.0  # the radius that stands for a pole beyond that
 _CELLS = 16  # on a circle, far from all roots
 
 
-class Figures(Protocol):
-    """What the analysis finds for a controller, on the worst model."""
+class Peaks(Protocol):
+    """The figures of a controller that a `PeakBound` limits, on the worst model."""
 
     @property
     def margin(self) -> float: ...
     @property
     def effort(self) -> float: ...
+
+
+class Figures(Peaks, Protocol):
+    """All that the analysis finds for it."""
+
     @property
     def is_stable(self) -> bool: ...
 
@@ -64,7 +69,7 @@ class PeakBound(ABC):
         """The `value` that a loop with this headroom just meets."""
 
     @abstractmethod
-    def is_met(self, figures: Figures) -> bool:
+    def is_met(self, figures: Peaks) -> bool:
         """The final check."""
 
     def attained(self, headroom: float, digits: int) -> float:
@@ -115,7 +120,7 @@ class Margin(PeakBound):
     def achieved(self, headroom: float) -> float:
         return self.value * headroom
 
-    def is_met(self, figures: Figures) -> bool:
+    def is_met(self, figures: Peaks) -> bool:
         return figures.margin >= self.value * ROUNDING**2
 
 
@@ -131,7 +136,7 @@ class Effort(PeakBound):
     def achieved(self, headroom: float) -> float:
         return self.value / headroom
 
-    def is_met(self, figures: Figures) -> bool:
+    def is_met(self, figures: Peaks) -> bool:
         return figures.effort * ROUNDING**2 <= self.value
 
 

@@ -72,6 +72,7 @@ class _Search:
         self._spec = _specification(plant, cost, request)
         self._prover = Prover(plant, cost, request.has_bounds)
         self._mismatch = Mismatch(plant, cost)
+        self._mismatch_on_grid = _remembered(self._mismatch.rate)
         self._analysis = _remembered(lambda law: analyze(self._spec, law.state_space(plant.dt)))
         self._mismatch_rate = _remembered(self._prover.mismatch_rate)
         self._proposed: list[ClosedLoop] = []
@@ -190,14 +191,14 @@ class _Search:
         return redesigned(loop, replace(loop.spec, convex=True)) if loop.is_feasible else loop
 
     def _rate(self, law: Factored) -> float:
-        return max(self._analysis(law).rate, self._mismatch.rate(law))
+        return max(self._analysis(law).rate, self._mismatch_on_grid(law))
 
     def _is_confirmed(self, law: Factored) -> bool:
         try:
             found = self._analysis(law)
         except ValueError:  # such as a pole that cancels within rounding of the unit circle
             return False
-        return found.meets_demands and found.is_stable and self._mismatch.rate(law) < 1
+        return found.meets_demands and found.is_stable and self._mismatch_on_grid(law) < 1
 
     def _unproved(self, law: Factored, certificate: RateCertificate | None) -> str:
         """What needs a proof and has none, as a noun phrase. A linear loop needs none."""

@@ -29,7 +29,7 @@ def prose_of(page):
 
 
 def case(page):
-    """A page whose examples take more than about 3 seconds says so in a comment."""
+    """A page whose examples take more than about a second says so in a comment."""
     is_slow = "<!-- slow -->" in page.read_text(encoding="utf-8").splitlines()
     marks = [pytest.mark.slow] if is_slow else []
     return pytest.param(page, id=name_of(page), marks=marks)

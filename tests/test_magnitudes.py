@@ -80,6 +80,7 @@ def test_no_nan_and_no_warning_at_any_magnitude(alpha, beta, nu, first, second):
         assert_an_answer_or_a_true_refusal(refusals, function, method, spectrum)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:this answer is for the two eigenvalues")
 @settings(max_examples=40)
 @given(extreme, extreme | st.just(0), extreme, extreme, st.integers(0, 3), st.booleans())

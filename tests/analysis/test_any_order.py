@@ -20,6 +20,7 @@ def random_problem(rng):
     return random_loop(rng), gmm.Quadratic(rotated(np.r_[1, 10, rng.uniform(1, 10, 2)], rng))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(generators)
 def test_the_systems_are_the_loop_closed_by_python_control(rng):
@@ -121,6 +122,7 @@ def test_the_two_implementations_agree(rng):
         assert answer(twin) == pytest.approx(answer(method), rel=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(generators)
 def test_spectral_value_sets(rng):

@@ -42,6 +42,7 @@ def worst_rate(case, eigenvalues, factor=1.0, delay=0):
     return max(map(changed.rate, eigenvalues))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(generators)
 def test_each_margin_is_where_a_root_reaches_the_circle(rng):

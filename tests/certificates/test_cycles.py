@@ -47,6 +47,7 @@ def test_rs_heavy_ball_really_cycles(kappa, period):
     check_cycle(cycle, 2, 2 * kappa, np.random.default_rng(0))
 
 
+@pytest.mark.slow
 @given(generators)
 def test_every_cycle_found_is_real(rng):
     L = 10 ** rng.uniform(1, 3)

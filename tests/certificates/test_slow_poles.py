@@ -58,6 +58,7 @@ def test_a_relative_error_moves_the_poles_of_the_matrices():
     assert 1 - certificate.upper == pytest.approx(gap, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dt", [0.05, 1e-3])  # only the second runs in a lattice
 def test_the_lyapunov_function_falls_and_the_witness_reaches_its_gain(dt):
     method, steps = gmm.LinearMethod(chain(4, dt, 0.15)), 300

@@ -75,6 +75,7 @@ def test_no_witness_beats_its_certificate(rng):
         check_witness(certificate, rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", [gmm.heavy_ball(1, 10), gmm.midpoint_heavy_ball(1, 10), gmm.triple_momentum(1, 10)]
 )

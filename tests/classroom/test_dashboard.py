@@ -148,6 +148,7 @@ def test_presets_follow_kappa_until_a_parameter_moves():
     assert user.board.method == mine
 
 
+@pytest.mark.slow
 def test_divergence_is_plain_and_passes():
     user = User()
 

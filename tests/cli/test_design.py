@@ -48,6 +48,7 @@ def test_it_says_when_not_to_use_the_design(design):
     )
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_under_the_delay(design):
     text = design("--mu 0.5 --L 30 --delay 1 --family nag")
     for part in ("rate 0.963255", "tolerated delay, steps 1", "2 steps late", "nesterov=True"):

@@ -27,6 +27,7 @@ def test_save_writes_the_picture(capsys):
     assert plt.get_fignums() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "name"),
     [

@@ -147,6 +147,7 @@ def test_an_error_is_one_line_and_a_nonzero_exit(capsys, line, message):
     assert message in errors
 
 
+@pytest.mark.slow
 def test_as_a_module():
     command = [sys.executable, "-m", "gmm_control", "compare", "--mu", "1"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -13,6 +13,7 @@ PAIRED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the dashboard is a still picture")
 @pytest.mark.parametrize("function", PAIRED, ids=lambda f: f.__name__)
 def test_one_value_stands_for_mu_and_L(function):

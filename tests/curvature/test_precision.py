@@ -168,6 +168,7 @@ def test_mu_of_a_single_precision_operator_to_one_percent(dtype):
     assert gmm.Quadratic(operator).mu == pytest.approx(1, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "kappa"), [*itertools.product([4, 60, 250], [3e4, 3e5, 1e6, 1e7]), (6000, 3e5)]
 )

@@ -76,6 +76,7 @@ def test_a_looser_rate_never_gives_a_less_robust_design(measure, rng):
     assert loose.cost(second) <= tight.cost(first) + 1e-5
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(generators)
 def test_a_larger_family_is_never_slower(rng):

@@ -45,6 +45,7 @@ def test_differential_evolution_finds_nothing_better(kappa, family, power, their
     assert 0.98 * ours <= theirs <= ours * (1 + 1e-8)
 
 
+@pytest.mark.slow
 @given(generators)
 def test_constraints_hold_when_evaluated_again(rng):
     mu, kappa = 10 ** rng.uniform(-8, 8), 10 ** rng.uniform(0, 8)

@@ -33,6 +33,7 @@ def test_on_diabetes_it_is_five_times_faster_and_ends_ten_times_lower(diabetes):
     assert diabetes.level(method, 32, 4000, 4) < diabetes.level(USUAL, 32, 4000, 4) / 10
 
 
+@pytest.mark.slow
 def test_at_the_usual_rate_a_design_that_sgd_can_run_ends_half_as_high(diabetes):
     method = diabetes.recipe(32, gmm.convergence_rate(USUAL, diabetes.Q), "hb")
     ran = gmm.Method.from_sgd(**method.to_sgd())

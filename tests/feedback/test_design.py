@@ -25,6 +25,7 @@ def settles(controller, plant, disturbance, samples):
     return np.ptp(u[-samples // 10 :])
 
 
+@pytest.mark.slow
 def test_without_dynamics_the_design_is_newtons_method():
     controller = gmm.feedback_optimizer(None, H=[[2, 1], [0, 1]], uncertainty=0, order=1, **BOX)
     assert controller.rate < 1e-3
@@ -32,6 +33,7 @@ def test_without_dynamics_the_design_is_newtons_method():
     assert u[:, 0] == pytest.approx([0.25, 0.5], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_gain_that_is_off_by_a_share_leaves_that_rate():
     controller = gmm.feedback_optimizer(None, H=-3, uncertainty=0.3, order=1, **BOX)
     assert controller.rate == pytest.approx(0.3, abs=1e-3)
@@ -39,6 +41,7 @@ def test_a_gain_that_is_off_by_a_share_leaves_that_rate():
     assert "this law is the best PI controller" in str(controller)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["full", "diagonal"])
 def test_the_curvatures_are_those_in_the_metric(kind):
     H, R = np.array([[1, 20], [0.5, 30], [0, 5]]), np.array([0.1, 2.0])

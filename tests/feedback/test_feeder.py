@@ -39,10 +39,12 @@ def test_the_referee_finds_the_known_optimum():
     assert pytest.approx([0.6, 0.6, 0.04447, 0.29378, 0.6, 0.6], abs=1e-5) == BEST
 
 
+@pytest.mark.slow
 def test_it_reaches_the_optimum(inverters):
     assert inputs(inverters.closed_loop(), np.ones(250))[:, -1] == pytest.approx(BEST, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_its_rate_is_proved(inverters):
     certificate = inverters.certificate
     assert certificate.constrained
@@ -52,10 +54,12 @@ def test_its_rate_is_proved(inverters):
     assert certificate.mu <= 0.8 * mu < 1.2 * L <= certificate.L * (1 + 1e-12)
 
 
+@pytest.mark.slow
 def test_no_pole_of_its_law_makes_the_input_ring(inverters):
     assert inverters.law.poles().real.min() > -0.5
 
 
+@pytest.mark.slow
 def test_its_figures_are_those_of_the_loops_in_python_control(inverters):
     _, mu, L = metric("full")
     curvatures = np.geomspace(mu, L, 5)
@@ -67,6 +71,7 @@ def test_its_figures_are_those_of_the_loops_in_python_control(inverters):
     assert inverters.rate - 1e-3 <= rate <= inverters.rate + 1e-7
 
 
+@pytest.mark.slow
 def test_on_another_plant_it_runs_as_the_textbook_says(inverters):
     load = np.repeat([1, 3, 0.2], 25)
     real = 1.2 * lag(0.8)
@@ -75,6 +80,7 @@ def test_on_another_plant_it_runs_as_the_textbook_says(inverters):
     assert inputs(inverters.closed_loop(real), load) == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_printout_has_the_best_pi_and_what_is_proved(inverters):
     text = " ".join(str(inverters).split())
     assert "y[0], ..., y[31] -> u[0], ..., u[5], dt = 1" in text

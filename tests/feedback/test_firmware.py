@@ -36,6 +36,7 @@ def projected():
     return controller_for(**VARIANTS["projected"])
 
 
+@pytest.mark.slow
 @needs_compiler
 @pytest.mark.parametrize(("single", "tolerance"), [(False, 1e-9), (True, 1e-4)])
 def test_the_feeder_runs_in_c_as_in_python(inverters, tmp_path, single, tolerance):

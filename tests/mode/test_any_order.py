@@ -103,6 +103,7 @@ def test_the_two_implementations_agree(rng):
     assert gmm.hinf_norm(at_y, spectrum) == pytest.approx(max(gains), rel=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(generators)
 def test_a_spectrum_against_slycot(rng):
@@ -133,6 +134,7 @@ def test_an_interval_against_brute_force(rng):
     assert gmm.noise_gain(case.method, RANGE) == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.slow
 @given(generators)
 def test_the_rate_on_an_interval_against_brute_force(rng):
     case = random_loop(rng, stable=False)

@@ -34,6 +34,7 @@ def number_after(words, message):
     return float(re.search(rf"{words}([\d.e+-]*\d)", message)[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message", "cure"),
     [

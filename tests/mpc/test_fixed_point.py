@@ -48,6 +48,7 @@ def test_a_proof_that_fails_for_large_errors_is_tuned_for_smaller_ones(controlle
     assert worst_error(integers, FIORDOS, states) <= integers.error_bound < np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [1, 12, 16, 27])
 def test_the_bound_holds_for_any_number_of_bits(controller, bits):
     integers = controller.fixed_point(10, fraction_bits=bits)
@@ -61,6 +62,7 @@ def test_both_bounds_hold_at_any_state_in_range(controller, integers, x):
     assert np.linalg.norm(controller.solve(x) - FIORDOS.optima([x])[0]) <= 1e-3
 
 
+@pytest.mark.slow
 def test_the_rounding_of_the_state_is_counted():
     """A gain of 500 makes it the largest term, and half a unit of the state nearly attains it."""
     problem = case([[1]], [[1e-3]], 1, 1, 1e-6, (-1, 1), terminal=np.eye(1))

@@ -41,6 +41,7 @@ def test_the_servos_torque_stays_within_its_limit_only_with_the_bound():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stiffness", "share"), [(100, 0.77), (1000, 0.088)])
 def test_the_unstable_aircraft_needs_a_higher_stiffness(stiffness, share):
     setup = PUBLISHED["afti16"]().changed(stiffness=stiffness)
@@ -48,6 +49,7 @@ def test_the_unstable_aircraft_needs_a_higher_stiffness(stiffness, share):
     assert passed(setup, y) == pytest.approx(share, rel=0.02)
 
 
+@pytest.mark.slow
 def test_soft_bounds_save_the_steps_of_an_ill_conditioned_cost():
     setup = PUBLISHED["upkie"]()
     exact, soft = setup.controller(), setup.controller(stiffness=100)

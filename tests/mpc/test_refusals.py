@@ -17,6 +17,7 @@ def diagonal(poles, B):
     return ct.ss(np.diag(poles), B, np.eye(len(poles)), 0, dt=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [

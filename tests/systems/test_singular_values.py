@@ -75,6 +75,7 @@ def test_axes_without_one_time_step_are_refused(steps):
     assert "rad per step" in check.plot(axes).axes[0, 0].get_xlabel()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error:Tight layout")
 @pytest.mark.parametrize("method", [RESONANT, gmm.Method(0.1)])
 def test_python_control_draws_the_same_curve_on_our_axes(method):
